@@ -39,7 +39,7 @@ const importsPointDown = layers.slice(0, -1).map((folders, index) => ({
 }));
 
 export default defineConfig(
-  { ignores: ['dist', 'src/store/generated'] },
+  { ignores: ['dist', 'src/platform/store/generated'] },
   js.configs.recommended,
   ts.configs.recommended,
   { languageOptions: { globals: globals.node } },

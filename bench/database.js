@@ -2,7 +2,7 @@
 import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
-import { presentAccount } from '../dist/accounts/account.js';
+import { presentAccount } from '../dist/domain/accounts/account.js';
 import { ENVIRONMENT, person } from './people.js';
 import { scratchFolder } from './processes.js';
 
@@ -24,7 +24,7 @@ export function eventWriter(db) {
 /** A migrated database file with `size` accounts, each with its creation event. */
 export async function seedDatabase(size) {
   const path = join(scratchFolder(), 'gateway.db');
-  const { openStore } = await import('../dist/store/store.js');
+  const { openStore } = await import('../dist/platform/store/store.js');
   await (await openStore(`file:${path}`)).close();
 
   const db = new Database(path).exec('PRAGMA cache_size = -500000');

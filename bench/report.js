@@ -1,6 +1,6 @@
 import { execFileSync } from 'node:child_process';
 import { availableParallelism, cpus, loadavg, release, tmpdir, totalmem } from 'node:os';
-import { readPackageJson, version } from '../dist/package.js';
+import { readPackageJson, version } from '../dist/platform/package.js';
 import { debianVersions } from './programs.js';
 import { median, spread } from './rounds.js';
 

@@ -10,7 +10,8 @@ const needed = (output, inputs) =>
   !process.argv.includes('--if-stale') || inputs.some((input) => changedAt(input) > changedAt(output));
 
 for (const dialect of dialects) {
-  if (needed(`src/store/generated/${dialect}/client.ts`, ['prisma/models.prisma'])) generateClient(dialect);
+  if (needed(`src/platform/store/generated/${dialect}/client.ts`, ['prisma/models.prisma']))
+    generateClient(dialect);
 }
 
 const sources = readdirSync('src', { recursive: true }).map((file) => `src/${file}`);
@@ -19,6 +20,6 @@ if (needed('dist/config.schema.json', sources)) {
   const tsc = createRequire(import.meta.url).resolve('typescript/bin/tsc');
   if (spawnSync(process.execPath, [tsc], { stdio: 'inherit' }).status !== 0) process.exit(1);
   chmodSync('dist/cli/main.js', 0o755);
-  const { configSchema } = await import('../dist/config/schema.js');
+  const { configSchema } = await import('../dist/platform/config/schema.js');
   writeFileSync('dist/config.schema.json', JSON.stringify(configSchema, null, 2));
 }

@@ -16,7 +16,7 @@ datasource db {
 }
 generator client {
   provider            = "prisma-client"
-  output              = "../../src/store/generated/${dialect}"
+  output              = "../../src/platform/store/generated/${dialect}"
   moduleFormat        = "esm"
   importFileExtension = "js"
 }

@@ -2,9 +2,9 @@
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { format, resolveConfig } from 'prettier';
-import { sasLoginSchema, providerSchema } from '../dist/config/provider-schema.js';
-import { configSchema } from '../dist/config/schema.js';
-import { catalogue } from '../dist/errors.js';
+import { sasLoginSchema, providerSchema } from '../dist/platform/config/provider-schema.js';
+import { configSchema } from '../dist/platform/config/schema.js';
+import { catalogue } from '../dist/platform/errors.js';
 import { root } from './prisma.js';
 
 const code = (value) => `\`${typeof value === 'string' ? value : JSON.stringify(value)}\``;

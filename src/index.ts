@@ -1,3 +1,3 @@
-export { ConfigError, loadConfig, parseConfig } from './config/load.js';
-export type { Config } from './config/schema.js';
+export { ConfigError, loadConfig, parseConfig } from './platform/config/load.js';
+export type { Config } from './platform/config/schema.js';
 export { type Gateway, type GatewayOptions, startGateway } from './gateway.js';

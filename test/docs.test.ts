@@ -3,9 +3,9 @@ import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { parseConfig } from '../src/config/load.js';
-import { EVENT_TYPES } from '../src/events/events.js';
-import { packagePath } from '../src/package.js';
+import { parseConfig } from '../src/platform/config/load.js';
+import { EVENT_TYPES } from '../src/domain/events/events.js';
+import { packagePath } from '../src/platform/package.js';
 import { prepareGateway, SECRET } from './support/gateway.js';
 
 const read = (page) => readFileSync(packagePath(page), 'utf8');

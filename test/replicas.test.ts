@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { SECOND } from '../src/clock.js';
+import { SECOND } from '../src/platform/clock.js';
 import { Browser } from './support/browser.js';
 import { databases, newDatabase } from './support/databases.js';
 import { startTestGateway } from './support/gateway.js';

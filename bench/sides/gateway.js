@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { packagePath } from '../../dist/package.js';
-import { DEVELOPMENT_CLIENT } from '../../dist/pki/development.js';
+import { packagePath } from '../../dist/platform/package.js';
+import { DEVELOPMENT_CLIENT } from '../../dist/platform/pki/development.js';
 import { seedDatabase } from '../database.js';
 import { ENVIRONMENT } from '../people.js';
 import { freePort, scratchFolder, startProcess } from '../processes.js';

@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { Agent } from 'undici';
-import { createPki, writePki } from '../../dist/pki/development.js';
+import { createPki, writePki } from '../../dist/platform/pki/development.js';
 import { later, scratchFolder } from '../processes.js';
 
 /** One set of certificates for all the sides of a scenario, and a keep-alive HTTP client that holds the SAS's. */

@@ -1,23 +1,23 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
-import { Fault, OperatorError } from '../errors.js';
-import { version } from '../package.js';
-import { accountsCommand } from './accounts.js';
-import { backupCommand } from './backup.js';
-import { checkCommand } from './check.js';
-import { demoCommand } from './demo.js';
-import { doctorCommand } from './doctor.js';
-import { eventsCommand } from './events.js';
-import { initCommand } from './init.js';
-import { keysCommand } from './keys.js';
-import { replayCommand } from './replay.js';
-import { restoreCommand } from './restore.js';
-import { secretCommand } from './secret.js';
-import { serveCommand } from './serve.js';
-import { transferCommand } from './transfer.js';
-import { validateCommand } from './validate.js';
-import { webhooksCommand } from './webhooks.js';
-import { printable } from './terminal.js';
+import { Fault, OperatorError } from '../platform/errors.js';
+import { version } from '../platform/package.js';
+import { accountsCommand } from './commands/accounts.js';
+import { backupCommand } from './commands/backup.js';
+import { checkCommand } from './commands/check.js';
+import { demoCommand } from './commands/demo.js';
+import { doctorCommand } from './commands/doctor.js';
+import { eventsCommand } from './commands/events.js';
+import { initCommand } from './commands/init.js';
+import { keysCommand } from './commands/keys.js';
+import { replayCommand } from './commands/replay.js';
+import { restoreCommand } from './commands/restore.js';
+import { secretCommand } from './commands/secret.js';
+import { serveCommand } from './commands/serve.js';
+import { transferCommand } from './commands/transfer.js';
+import { validateCommand } from './commands/validate.js';
+import { webhooksCommand } from './commands/webhooks.js';
+import { printable } from './print/terminal.js';
 
 // Each command imports its own machinery when it runs: `serve` never loads the sandbox, nor `--help` Prisma.
 const commands = [

@@ -1,9 +1,9 @@
 // What the operator's commands share.
 import { InvalidArgumentError } from 'commander';
-import { loadConfig } from '../config/load.js';
-import type { Config } from '../config/schema.js';
-import { explain, Fault, OperatorError } from '../errors.js';
-import { openExistingStore, sqlitePath, type Store } from '../store/store.js';
+import { loadConfig } from '../platform/config/load.js';
+import type { Config } from '../platform/config/schema.js';
+import { explain, Fault, OperatorError } from '../platform/errors.js';
+import { openExistingStore, sqlitePath, type Store } from '../platform/store/store.js';
 import type { ConfigOption } from './options.js';
 
 export async function withStore(

@@ -1,14 +1,14 @@
 import { existsSync } from 'node:fs';
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import iconv from 'iconv-lite';
-import { isHttpUrl } from '../config/addresses.js';
-import { configPath, loadConfig } from '../config/load.js';
-import type { Config } from '../config/schema.js';
-import { OperatorError } from '../errors.js';
-import { DEFAULT_TIMEOUT_SECONDS } from '../qa/exchange.js';
-import type { Connection } from '../qa/receiver.js';
+import { isHttpUrl } from '../platform/config/addresses.js';
+import { configPath, loadConfig } from '../platform/config/load.js';
+import type { Config } from '../platform/config/schema.js';
+import { OperatorError } from '../platform/errors.js';
+import { DEFAULT_TIMEOUT_SECONDS } from '../tools/qa/exchange.js';
+import type { Connection } from '../tools/qa/receiver.js';
 import { type ConfigOption, configOption } from './options.js';
-import { printable } from './terminal.js';
+import { printable } from './print/terminal.js';
 
 export interface ConnectionOptions extends ConfigOption {
   url?: string;

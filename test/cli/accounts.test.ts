@@ -1,8 +1,8 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { accountNamed } from '../../src/accounts/lookup.js';
-import { provision } from '../../src/accounts/provision.js';
+import { accountNamed } from '../../src/domain/accounts/lookup.js';
+import { provision } from '../../src/domain/accounts/provision.js';
 import { Browser } from '../support/browser.js';
 import { databases } from '../support/databases.js';
 import { prepareGateway, startTestGateway } from '../support/gateway.js';

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
-import { reservePorts } from '../../src/sandbox/ports.js';
+import { reservePorts } from '../../src/tools/sandbox/ports.js';
 import { Browser } from '../support/browser.js';
 import { run, saveConfig, spawnServe } from '../support/cli.js';
 import { startDemo } from '../support/demo.js';
@@ -98,5 +98,5 @@ test('serve loads neither the sandbox, nor oidc-provider, nor an example', async
   await spawnServe(folder, { env: { NODE_OPTIONS: `--import=${pathToFileURL(preload)}` } });
   const loaded = readFileSync(list, 'utf8');
   expect(loaded).toContain('/dist/gateway.js');
-  expect(loaded).not.toMatch(/\/dist\/sandbox\/|\/oidc-provider\/|\/examples\/editor-app\//);
+  expect(loaded).not.toMatch(/\/dist\/tools\/|\/oidc-provider\/|\/examples\/editor-app\//);
 });

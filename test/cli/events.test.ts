@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
-import { inquire } from '../../src/accounts/inquiry.js';
-import { catalogue } from '../../src/errors.js';
+import { inquire } from '../../src/domain/accounts/inquiry.js';
+import { catalogue } from '../../src/platform/errors.js';
 import { databases } from '../support/databases.js';
 import { prepareGateway, startTestGateway } from '../support/gateway.js';
 import { HELENE, startLogins } from '../support/login.js';

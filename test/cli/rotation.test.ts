@@ -1,10 +1,10 @@
 import { readFileSync } from 'node:fs';
 import { decodeProtectedHeader } from 'jose';
 import { describe, expect, test } from 'vitest';
-import { MINUTE } from '../../src/clock.js';
-import { packagePath } from '../../src/package.js';
-import { reseal, SEALED } from '../../src/sessions/reseal.js';
-import { createSealer } from '../../src/store/sealer.js';
+import { MINUTE } from '../../src/platform/clock.js';
+import { packagePath } from '../../src/platform/package.js';
+import { reseal, SEALED } from '../../src/domain/sessions/reseal.js';
+import { createSealer } from '../../src/platform/store/sealer.js';
 import { Browser } from '../support/browser.js';
 import { databases } from '../support/databases.js';
 import { SECRET } from '../support/gateway.js';

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { retryDeliveries } from '../../src/webhooks/deliveries.js';
+import { retryDeliveries } from '../../src/domain/outbox/deliveries.js';
 import { databases } from '../support/databases.js';
 import { startTestGateway } from '../support/gateway.js';
 import { numbered, operatorOf, failingReceiver } from '../support/operations.js';

@@ -1,6 +1,6 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 
 const read = (path) => readFileSync(packagePath(path), 'utf8');
 const page = read('docs/security.md');

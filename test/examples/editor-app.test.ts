@@ -1,7 +1,7 @@
 import { Webhook } from 'standardwebhooks';
 import { expect, test } from 'vitest';
 import { SAS_ERRORS } from '../../examples/editor-app/messages.js';
-import { catalogue } from '../../src/errors.js';
+import { catalogue } from '../../src/platform/errors.js';
 import { Browser } from '../support/browser.js';
 import { startDemoWith, withoutOrigin, wordsOf } from '../support/demo.js';
 import { send } from '../support/http.js';

@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { Browser } from '../support/browser.js';
 import { startProgram, wordsOf } from '../support/demo.js';
 import { exampleWith } from '../support/examples.js';

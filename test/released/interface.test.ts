@@ -2,7 +2,7 @@
 import { createServer } from 'node:http';
 import { describe, expect, test } from 'vitest';
 import * as client from '../../src/client/index.js';
-import { catalogue } from '../../src/errors.js';
+import { catalogue } from '../../src/platform/errors.js';
 import * as main from '../../src/index.js';
 import { Browser } from '../support/browser.js';
 import { prepareGateway, startTestGateway } from '../support/gateway.js';

@@ -1,8 +1,13 @@
 import { KeyObject, sign } from 'node:crypto';
 import { renameSync, writeFileSync } from 'node:fs';
-import { DEVELOPMENT_CLIENT, issue, issueCrl, organisationSubject } from '../../src/pki/development.js';
-import { children, readElement } from '../../src/pki/der.js';
-import * as x509 from '../../src/pki/x509.js';
+import {
+  DEVELOPMENT_CLIENT,
+  issue,
+  issueCrl,
+  organisationSubject,
+} from '../../src/platform/pki/development.js';
+import { children, readElement } from '../../src/platform/pki/der.js';
+import * as x509 from '../../src/platform/pki/x509.js';
 import { pki } from './gateway.js';
 
 /** A client certificate that the test gateway admits, but for what is overridden. */

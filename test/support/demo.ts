@@ -4,7 +4,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { CLI } from './cli.js';
 import { send } from './http.js';
 import { freePort, later } from './scratch.js';

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 
 /** An example file, with each of `values` in place of its key. A key that the file no longer has is a failure. */
 export function exampleWith(path, values) {

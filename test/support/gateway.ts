@@ -1,11 +1,11 @@
 import { join } from 'node:path';
-import { parseConfig } from '../../src/config/load.js';
-import { presentEvent } from '../../src/events/events.js';
+import { parseConfig } from '../../src/platform/config/load.js';
+import { presentEvent } from '../../src/domain/events/events.js';
 import { startGateway } from '../../src/gateway.js';
-import { createLogger } from '../../src/log.js';
-import { createPki, DEVELOPMENT_CLIENT, writePki } from '../../src/pki/development.js';
-import { openStore } from '../../src/store/store.js';
-import { isRecord } from '../../src/text/clean.js';
+import { createLogger } from '../../src/platform/log.js';
+import { createPki, DEVELOPMENT_CLIENT, writePki } from '../../src/platform/pki/development.js';
+import { openStore } from '../../src/platform/store/store.js';
+import { isRecord } from '../../src/platform/text/clean.js';
 import { newDatabase } from './databases.js';
 import { send } from './http.js';
 import { criterionOf } from './practitioners.js';

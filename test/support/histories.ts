@@ -1,5 +1,5 @@
 import fc from 'fast-check';
-import { decide } from '../../src/accounts/rules.js';
+import { decide } from '../../src/domain/accounts/rules.js';
 
 // Few values, shared by both systems, so that requests collide often.
 const value = fc.constantFrom('1', '2', '3', '4');

@@ -1,5 +1,5 @@
 import { expect } from 'vitest';
-import { catalogue } from '../../src/errors.js';
+import { catalogue } from '../../src/platform/errors.js';
 
 /** Asserts that an answer is the OperationOutcome that INT_R02 asks for, with this code. Gives its text. */
 export function expectOutcome(answer, code) {

@@ -4,7 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync
 import { createServer } from 'node:http';
 import { dirname, join, relative } from 'node:path';
 import { expect } from 'vitest';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { pki } from './gateway.js';
 import { later, scratchFolder, serve } from './scratch.js';
 

@@ -2,7 +2,12 @@ import { writeFileSync } from 'node:fs';
 import { createServer } from 'node:https';
 import { join } from 'node:path';
 import { text } from 'node:stream/consumers';
-import { DEVELOPMENT_CLIENT, issue, organisationSubject, writePki } from '../../src/pki/development.js';
+import {
+  DEVELOPMENT_CLIENT,
+  issue,
+  organisationSubject,
+  writePki,
+} from '../../src/platform/pki/development.js';
 import { pki } from './gateway.js';
 import { NATIONAL } from './practitioners.js';
 import { scratchFolder, serve } from './scratch.js';

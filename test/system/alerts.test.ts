@@ -3,7 +3,7 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { scratchFolder } from '../support/scratch.js';
 
 const RULES = packagePath('examples/alerts.yml');

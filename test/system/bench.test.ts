@@ -8,7 +8,7 @@ import { putStep } from '../../bench/load/requests.js';
 import { wrkLoad } from '../../bench/load/wrk.js';
 import { cleanUp } from '../../bench/processes.js';
 import { renderReport } from '../../bench/report.js';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { later, scratchFolder, serve } from '../support/scratch.js';
 
 const bench = (flags) =>

@@ -1,8 +1,8 @@
 import { Agent } from 'node:https';
 import { expect, test } from 'vitest';
-import { withFile } from '../../src/store/sqlite.js';
-import { verify } from '../../src/store/sqlite-file.js';
-import { openExistingStore, sqlitePath } from '../../src/store/store.js';
+import { withFile } from '../../src/platform/store/sqlite.js';
+import { verify } from '../../src/platform/store/sqlite-file.js';
+import { openExistingStore, sqlitePath } from '../../src/platform/store/store.js';
 import { saveConfig, spawnServe } from '../support/cli.js';
 import { databases } from '../support/databases.js';
 import { startOwnPostgres } from '../support/faults.js';

@@ -2,8 +2,8 @@ import { chmodSync, chownSync, cpSync, existsSync, readFileSync, statSync, write
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
 import { parse, stringify } from 'yaml';
-import { parseConfig } from '../../src/config/load.js';
-import { packagePath } from '../../src/package.js';
+import { parseConfig } from '../../src/platform/config/load.js';
+import { packagePath } from '../../src/platform/package.js';
 import { newDatabase, sql } from '../support/databases.js';
 import { buildImage } from '../support/dockerfile.js';
 import { merge } from '../support/gateway.js';

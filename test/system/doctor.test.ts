@@ -1,6 +1,6 @@
 import { join } from 'node:path';
 import { describe, expect, test } from 'vitest';
-import { diagnose } from '../../src/doctor/doctor.js';
+import { diagnose } from '../../src/tools/doctor/doctor.js';
 import { saveConfig } from '../support/cli.js';
 import { prepareGateway } from '../support/gateway.js';
 

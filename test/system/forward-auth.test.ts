@@ -2,7 +2,7 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { Browser } from '../support/browser.js';
 import { sql } from '../support/databases.js';
 import { startProgram } from '../support/demo.js';

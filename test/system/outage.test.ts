@@ -2,7 +2,7 @@ import { spawn } from 'node:child_process';
 import { closeSync, openSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
-import { SECOND } from '../../src/clock.js';
+import { SECOND } from '../../src/platform/clock.js';
 import { Browser } from '../support/browser.js';
 import { CLI, saveConfig, spawnServe } from '../support/cli.js';
 import { newDatabase } from '../support/databases.js';

@@ -2,7 +2,7 @@ import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { packagePath } from '../../src/package.js';
+import { packagePath } from '../../src/platform/package.js';
 import { send } from '../support/http.js';
 import * as packaging from '../support/packaging.js';
 import { freePort, scratchFolder } from '../support/scratch.js';

@@ -1,9 +1,9 @@
 import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { packagePath } from '../../src/package.js';
-import { withFile } from '../../src/store/sqlite.js';
-import { openStore, sqlitePath } from '../../src/store/store.js';
-import { transfer } from '../../src/store/transfer.js';
+import { packagePath } from '../../src/platform/package.js';
+import { withFile } from '../../src/platform/store/sqlite.js';
+import { openStore, sqlitePath } from '../../src/platform/store/store.js';
+import { transfer } from '../../src/platform/store/transfer.js';
 import { Browser } from '../support/browser.js';
 import { newDatabase, sql } from '../support/databases.js';
 import { execute } from '../support/faults.js';

@@ -1,0 +1,37 @@
+import type { Command } from 'commander';
+import { counted } from '../print/listing.js';
+import { withStore } from '../operating.js';
+import { type ConfigOption, configOption, examples } from '../options.js';
+import { printLine } from '../print/terminal.js';
+
+const PROCEDURE = `
+First put the new value in secret and the former one in previousSecrets, and restart every replica.
+Afterwards, remove previousSecrets.
+`;
+
+export function secretCommand(program: Command): void {
+  program
+    .command('secret')
+    .description('rotate the secret that encrypts stored tokens and keys')
+    .addHelpText('after', examples('secret rotate'))
+    .command('rotate')
+    .description('encrypt every stored token and key again, under the current secret')
+    .addOption(configOption())
+    .addHelpText('after', PROCEDURE + examples('secret rotate'))
+    .action((options: ConfigOption) =>
+      withStore(options, async (store, config) => {
+        const { reseal } = await import('../../domain/sessions/reseal.js');
+        const { createSealer } = await import('../../platform/store/sealer.js');
+        const { resealed, unreadable } = await reseal(store, await createSealer(config));
+        printLine(`Sealed ${counted(resealed, 'value')} under the current secret.`);
+        if (unreadable > 0) {
+          printLine(`No configured secret opens ${counted(unreadable, 'other')}: those users log in again.`);
+        }
+        printLine(
+          config.previousSecrets.length > 0
+            ? 'If every replica already runs with this secret, previousSecrets can now be removed.'
+            : 'previousSecrets is empty, so the secret has not changed. See --help for the steps.',
+        );
+      }),
+    );
+}

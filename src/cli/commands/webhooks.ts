@@ -1,0 +1,73 @@
+import type { Command } from 'commander';
+import { OperatorError } from '../../platform/errors.js';
+import { listDeliveries, type PendingDelivery, retryDeliveries } from '../../domain/outbox/deliveries.js';
+import { backlog } from '../../domain/outbox/outbox.js';
+import {
+  counted,
+  type FormatOptions,
+  type Layout,
+  pagesOf,
+  printList,
+  withFormats,
+} from '../print/listing.js';
+import { wholeNumber, withStore } from '../operating.js';
+import { type ConfigOption, configOption, examples } from '../options.js';
+import { printLine } from '../print/terminal.js';
+
+const layout: Layout<PendingDelivery> = {
+  table: {
+    EVENT: ({ eventId }) => eventId,
+    TYPE: ({ type }) => type,
+    ACCOUNT: ({ accountId }) => accountId,
+    STATE: ({ state }) => state,
+    ATTEMPTS: ({ attempts }) => attempts,
+    'NEXT ATTEMPT': ({ nextAttemptAt }) => nextAttemptAt,
+    'LAST ERROR': ({ lastError }) => lastError,
+  },
+  csv: ['eventId', 'type', 'time', 'accountId', 'state', 'attempts', 'nextAttemptAt', 'lastError'],
+  empty: 'No delivery matches.',
+};
+
+export function webhooksCommand(program: Command): void {
+  const webhooks = program
+    .command('webhooks')
+    .description('see the webhooks that the app has not acknowledged, and send them again')
+    .addHelpText('after', examples('webhooks list --failing'));
+
+  withFormats(webhooks.command('list'))
+    .description('list the deliveries that are not acknowledged')
+    .option('--failing', 'only those that have failed')
+    .addOption(configOption())
+    .addHelpText('after', examples('webhooks list --failing'))
+    .action((options: ConfigOption & FormatOptions & { failing?: boolean }) =>
+      withStore(options, async (store, config) => {
+        const pages = pagesOf<PendingDelivery, number>((page) =>
+          store.read((db) => listDeliveries(db, options.failing ?? false, page)),
+        );
+        await printList(pages, layout, options);
+        if (options.json || options.csv) return;
+        if (!config.app?.webhook) return printLine('app.webhook is not set, so nothing is sent.');
+        // It includes changes that no gateway has queued yet, which have no line above.
+        const { pending, failing } = await store.read(backlog);
+        printLine(`${counted(pending, 'change')} to deliver in all, ${failing} failing.`);
+      }),
+    );
+
+  webhooks
+    .command('retry')
+    .description('have the running gateway try failed deliveries now, in order')
+    .argument('[event]', "only the deliveries of this event's account", wholeNumber)
+    .addOption(configOption())
+    .addHelpText('after', examples('webhooks retry', 'webhooks retry 1042'))
+    .action((eventId: number | undefined, options: ConfigOption) =>
+      withStore(options, async (store) => {
+        const queues = await store.write((tx) => retryDeliveries(tx, new Date(), eventId));
+        if (queues === 0 && eventId !== undefined) {
+          throw new OperatorError(`The event ${eventId} has no delivery waiting. See "webhooks list".`);
+        }
+        printLine(
+          queues === 0 ? 'No delivery is waiting.' : `${counted(queues, 'queue')} will be tried now.`,
+        );
+      }),
+    );
+}

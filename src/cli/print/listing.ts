@@ -1,0 +1,93 @@
+// Lists of any length, as a table, JSON or CSV, a page at a time.
+import { once } from 'node:events';
+import { type Command, Option } from 'commander';
+import type { Page } from '../../platform/store/page.js';
+import { printable } from './terminal.js';
+
+export interface FormatOptions {
+  json?: boolean;
+  csv?: boolean;
+}
+
+type Cell = string | number | boolean | null;
+
+export interface Layout<Item> {
+  /** Headings, each with the way to its cell. */
+  table: Record<string, (item: Item) => Cell>;
+  /** The fields that CSV has. JSON has them all. */
+  csv: (keyof Item & string)[];
+  /** Said in place of an empty table. */
+  empty: string;
+}
+
+const PAGE_SIZE = 500;
+
+export function withFormats(command: Command): Command {
+  return command
+    .option('--json', 'print a JSON array')
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'));
+}
+
+export async function* pagesOf<Item, Cursor>(
+  read: (page: { after?: Cursor; limit: number }) => Promise<Page<Item, Cursor>>,
+  after?: Cursor,
+): AsyncGenerator<Item[]> {
+  for (;;) {
+    const { items, next }: Page<Item, Cursor> = await read({ after, limit: PAGE_SIZE });
+    if (items.length > 0) yield items;
+    if (next === null) return;
+    after = next;
+  }
+}
+
+type Pages<Item> = AsyncIterable<Item[]> | Iterable<Item[]>;
+
+async function* asJson<Item>(pages: Pages<Item>): AsyncGenerator<string> {
+  let started = false;
+  for await (const items of pages) {
+    for (const item of items) {
+      yield `${started ? ',' : '['}\n  ${printable(JSON.stringify(item))}`;
+      started = true;
+    }
+  }
+  yield started ? '\n]\n' : '[]\n';
+}
+
+async function* asCsv<Item>(pages: Pages<Item>, fields: Layout<Item>['csv']): AsyncGenerator<string> {
+  const { stringify } = await import('csv-stringify/sync');
+  const text = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
+  const cell = (value: unknown): string => (value === null ? '' : printable(text(value)));
+  yield stringify([fields]);
+  for await (const items of pages) {
+    const rows = items.map((item) => fields.map((field) => cell(item[field])));
+    yield stringify(rows, { escape_formulas: true, quoted_match: ';' });
+  }
+}
+
+/** A column widens when a later page needs it: nothing is cut, and nothing is held back. */
+async function* asTable<Item>(pages: Pages<Item>, { table, empty }: Layout<Item>): AsyncGenerator<string> {
+  const widths: number[] = [];
+  for await (const items of pages) {
+    const rows = items.map((item) =>
+      Object.values(table).map((cell) => printable(String(cell(item) ?? '-'))),
+    );
+    if (widths.length === 0 && rows.length > 0) rows.unshift(Object.keys(table));
+    for (const row of rows) row.forEach(({ length }, at) => (widths[at] = Math.max(widths[at] ?? 0, length)));
+    const lines = rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  '));
+    yield lines.map((line) => `${line.trimEnd()}\n`).join('');
+  }
+  if (widths.length === 0) yield `${empty}\n`;
+}
+
+export async function printList<Item>(
+  pages: Pages<Item>,
+  layout: Layout<Item>,
+  { json, csv }: FormatOptions = {},
+): Promise<void> {
+  const chunks = json ? asJson(pages) : csv ? asCsv(pages, layout.csv) : asTable(pages, layout);
+  for await (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
+}
+
+export function counted(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? '' : 's'}`;
+}

@@ -1,0 +1,59 @@
+import type { Account } from '../../client/types.js';
+import type { Db, AccountRow, Prisma } from '../../platform/store/dialect.js';
+import { type Page, toPage } from '../../platform/store/page.js';
+
+export type { Account };
+
+export function presentAccount(row: Omit<AccountRow, 'activeEmail' | 'subjects'>): Account {
+  return {
+    id: row.id,
+    environment: row.environment,
+    active: row.active,
+    email: row.email,
+    familyName: row.familyName,
+    givenName: row.givenName,
+    nationalId: row.nationalId,
+    technicalId: row.technicalId,
+    version: row.version,
+    termsVersion: row.termsVersion,
+    termsAcceptedAt: row.termsAcceptedAt?.toISOString() ?? null,
+    createdAt: row.createdAt.toISOString(),
+    updatedAt: row.updatedAt.toISOString(),
+  };
+}
+
+export type AccountFilter = Prisma.AccountWhereInput;
+
+export async function findAccount(db: Db, id: string): Promise<Account | undefined> {
+  const row = /^[\w-]{1,64}$/.test(id) ? await db.account.findUnique({ where: { id } }) : null;
+  return row ? presentAccount(row) : undefined;
+}
+
+/** Accounts in the order of their ids, which never change: paging skips none and repeats none. */
+export async function listAccounts(
+  db: Db,
+  where: AccountFilter,
+  { after, limit }: { after?: string; limit: number },
+): Promise<Page<Account, string>> {
+  const rows = await db.account.findMany({
+    where: after === undefined ? where : { AND: [where, { id: { gt: after } }] },
+    orderBy: { id: 'asc' },
+    take: limit + 1,
+  });
+  return toPage(rows, limit, presentAccount);
+}
+
+/** An account's versions, newest first, as far back as its events are kept. */
+export async function accountVersions(
+  db: Db,
+  accountId: string,
+  { atMost, limit }: { atMost: number; limit: number },
+): Promise<Account[]> {
+  const events = await db.event.findMany({
+    where: { accountId, version: { lte: atMost } },
+    orderBy: { id: 'desc' },
+    take: limit,
+    select: { data: true },
+  });
+  return events.map(({ data }) => JSON.parse(data) as Account);
+}

@@ -1,0 +1,121 @@
+import { OperatorError } from '../../platform/errors.js';
+import { type Occasion, recordEvents } from '../events/events.js';
+import { endSessions } from '../sessions/end.js';
+import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
+import { type Account, presentAccount } from './account.js';
+import { accountNamed, accountsNamed, storedName } from './lookup.js';
+
+export interface Erasure {
+  name: string;
+  environment?: string;
+  force?: boolean;
+}
+
+export interface Erased {
+  /** Null when the person had events and no account. */
+  accountId: string | null;
+  events: number;
+  sessions: number;
+}
+
+/** Every email and national id that an account has had, as far back as its events are kept. */
+async function namesOf(tx: Db, account: AccountRow): Promise<string[]> {
+  const accountId = account.id;
+  const versions = await tx.event.findMany({
+    where: { accountId, version: { not: null } },
+    select: { data: true },
+  });
+  // A refused change may bear someone else's email.
+  const seen = await tx.event.groupBy({
+    by: ['person'],
+    where: { accountId, type: { not: 'provisioning.refused' } },
+  });
+  const states = [account, ...versions.map(({ data }) => JSON.parse(data) as Account)];
+  const names = [
+    ...states.flatMap(({ email, nationalId }) => [email, nationalId]),
+    ...seen.map(({ person }) => person),
+  ];
+  return [...new Set(names.filter((name) => name !== null))];
+}
+
+/** Deletes the events that bear these names outside any account's own history, and ends their sessions. */
+async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<Erased, 'accountId'>> {
+  const person = { in: names };
+  const holders = await tx.account.findMany({ where: { email: person }, select: { id: true } });
+  const where: Prisma.EventWhereInput = {
+    person,
+    OR: [
+      { accountId: null },
+      // Another account was refused this email.
+      { type: 'provisioning.refused', accountId: { notIn: holders.map(({ id }) => id) } },
+    ],
+  };
+  // A direct login opens a session with no account, when none is active.
+  const logins = await tx.event.findMany({
+    where: { ...where, sessionId: { not: null } },
+    select: { sessionId: true },
+  });
+  const opened = new Set(logins.map(({ sessionId }) => sessionId));
+  const unlinked = await tx.session.findMany({ where: { accountId: null }, select: { id: true } });
+  const id = { in: unlinked.map((session) => session.id).filter((other) => opened.has(other)) };
+  return {
+    events: (await tx.event.deleteMany({ where })).count,
+    sessions: await endSessions(tx, { id }, 'account-erased', at),
+  };
+}
+
+/** What the app's copy is overwritten with. The email stays unique, as the app's own table may require. */
+function anonymous(account: AccountRow, { time }: Occasion): Account {
+  const placeholder = presentAccount({
+    id: account.id,
+    environment: account.environment,
+    active: false,
+    email: `${account.id}@erased.invalid`,
+    familyName: 'Effacé',
+    givenName: 'Compte',
+    nationalId: null,
+    technicalId: null,
+    version: account.version + 1,
+    termsVersion: null,
+    termsAcceptedAt: null,
+    createdAt: time,
+    updatedAt: time,
+  });
+  return { ...placeholder, erased: true };
+}
+
+async function eraseAccount(tx: Db, account: AccountRow, at: Occasion): Promise<Erased> {
+  const accountId = account.id;
+  const names = await namesOf(tx, account);
+  await tx.account.delete({ where: { id: accountId } });
+  await tx.loginAttempt.deleteMany({ where: { accountId } });
+  await tx.delivery.deleteMany({ where: { queue: accountId } });
+  const { count } = await tx.event.deleteMany({ where: { accountId } });
+  const traces = await eraseTraces(tx, names, at);
+
+  // What follows is recorded after the deletion, for the app to hear of. It names nobody.
+  const data = anonymous(account, at);
+  await recordEvents(tx, at, { type: 'account.deactivated', accountId, version: data.version, data });
+  const sessions = await endSessions(tx, { accountId }, 'account-erased', at);
+  return { accountId, events: count + traces.events, sessions: sessions + traces.sessions };
+}
+
+/** Erases a person (GDPR, article 17): an account and its history, or the events of someone who has none. */
+export async function erase(tx: Db, { name, environment, force }: Erasure, at: Occasion): Promise<Erased> {
+  const account = await accountNamed(tx, name, environment);
+  if (account?.active && !force) {
+    throw new OperatorError(
+      `The account ${account.id} (${account.email}) is active: erasing it locks a regulator out. ` +
+        'Have the SAS withdraw it first, or add --force.',
+    );
+  }
+  if (!account && (await accountsNamed(tx, name)).length > 0) {
+    throw new OperatorError(`${name} has no account in ${environment}, but has one in another environment.`);
+  }
+  const erased = account
+    ? await eraseAccount(tx, account, at)
+    : { accountId: null, ...(await eraseTraces(tx, [storedName(name)], at)) };
+  const { accountId, ...data } = erased;
+  if (account || data.events > 0) await recordEvents(tx, at, { type: 'account.erased', accountId, data });
+  return erased;
+}

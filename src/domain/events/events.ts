@@ -1,0 +1,93 @@
+import type { GatewayEvent } from '../../client/types.js';
+import { Fault } from '../../platform/errors.js';
+import type { Db, EventRow, Prisma } from '../../platform/store/dialect.js';
+import { type Page, toPage } from '../../platform/store/page.js';
+
+/** The changes that an app must hear of: these are the webhooks. */
+export const CHANGE_TYPES = [
+  'account.created',
+  'account.updated',
+  'account.deactivated',
+  'account.reactivated',
+  'session.ended',
+] as const;
+
+export const EVENT_TYPES = [
+  ...CHANGE_TYPES,
+  'account.unlinked',
+  'account.erased',
+  'provisioning.refused',
+  'certificate.refused',
+  'login.succeeded',
+  'login.refused',
+  'terms.accepted',
+  'key.rotated',
+] as const;
+
+export type EventType = (typeof EVENT_TYPES)[number];
+
+/** The types that a list such as `account.*,session.ended` names. A misspelt one would hide events silently. */
+export function typesMatching(list: string): EventType[] {
+  return list.split(',').flatMap((written) => {
+    const name = written.trim();
+    const types = EVENT_TYPES.filter((type) => type === name || type.replace(/\..*/, '.*') === name);
+    if (types.length > 0) return types;
+    throw new Fault('request-malformed', `There is no event type "${name}". Use ${EVENT_TYPES.join(', ')}.`);
+  });
+}
+
+/** When something happens and, if a request causes it, which one and from where. */
+export interface Occasion {
+  time: Date;
+  reference?: string;
+  address?: string;
+}
+
+export interface NewEvent {
+  type: EventType;
+  data: object;
+  accountId?: string | null;
+  version?: number;
+  sessionId?: string;
+  person?: string;
+}
+
+/** Call it in the transaction of the change that the events tell of. */
+export async function recordEvents(
+  tx: Db,
+  { time, reference }: Occasion,
+  ...events: NewEvent[]
+): Promise<void> {
+  for (const event of events) {
+    await tx.event.create({
+      data: { ...event, time, reference, data: JSON.stringify(event.data) },
+      select: { id: true },
+    });
+  }
+}
+
+export function presentEvent({ id, type, time, accountId, reference, data }: EventRow): GatewayEvent {
+  return {
+    id,
+    type,
+    time: time.toISOString(),
+    accountId,
+    reference,
+    data: JSON.parse(data) as GatewayEvent['data'],
+  };
+}
+
+/** Events in commit order. Writers take turns, so no event can appear later behind one that was read. */
+export async function listEvents<Item>(
+  db: Db,
+  where: Prisma.EventWhereInput,
+  { after = 0, limit }: { after?: number; limit: number },
+  present: (row: EventRow) => Item,
+): Promise<Page<Item, number>> {
+  const rows = await db.event.findMany({
+    where: { AND: [where, { id: { gt: after } }] },
+    orderBy: { id: 'asc' },
+    take: limit + 1,
+  });
+  return toPage(rows, limit, present);
+}

@@ -1,0 +1,119 @@
+import { randomUUID } from 'node:crypto';
+import { type Occasion, recordEvents } from '../events/events.js';
+import { endSessions } from '../sessions/end.js';
+import { endOf } from '../sessions/session.js';
+import { type Destination, issueTicket } from '../sessions/tickets.js';
+import { hashToken, randomToken } from '../sessions/tokens.js';
+import type { AccountRow, Db } from '../../platform/store/dialect.js';
+import type { Attempt } from './attempts.js';
+import { type Browser, sessionsOf } from '../../doors/web/cookies.js';
+import { directPolicy } from './direct-policy.js';
+import type { Provider } from '../../partners/providers/provider.js';
+import { sasPolicy } from './sas-policy.js';
+import type { LoginServices } from '../../doors/web/services.js';
+import { withParameters } from '../../doors/web/urls.js';
+import type { Policy, User } from './user.js';
+
+/** A login whose user is known. */
+export interface Arrival {
+  attempt: Attempt & { destination: Destination };
+  user: User;
+  browser: Browser;
+  at: Occasion;
+}
+
+/** What to tell the browser. */
+export interface Next {
+  location: string;
+  /** A new session's cookie. */
+  cookie?: string;
+}
+
+export function policyOf({ settings }: Provider): Policy {
+  return settings.idpConnect ? sasPolicy : directPolicy;
+}
+
+/**
+ * Call centres share workstations. Whoever else had a session in this browser, or was left on its terms page,
+ * is out. So is the same person through another provider, so that a role never carries over.
+ */
+export async function displaceOthers(
+  tx: Db,
+  browser: Browser,
+  provider: string,
+  subject: string,
+  at: Occasion,
+): Promise<void> {
+  const others = { NOT: { provider, subject } };
+  await endSessions(tx, { ...sessionsOf(browser), ...others }, 'replaced', at);
+  await tx.loginAttempt.deleteMany({
+    where: { browserHash: { in: browser.hashes }, stage: 'terms', ...others },
+  });
+}
+
+/** The same person, on the same account, keeps the session that the browser's cookie names. */
+async function openSession(
+  tx: Db,
+  { sealer, limits }: LoginServices,
+  { attempt, user, browser, at }: Arrival,
+  accountId: string | null,
+): Promise<{ sessionId: string; cookie?: string }> {
+  const { refresh } = user.payload.tokens;
+  const data = {
+    browserHash: attempt.browserHash,
+    providerSid: user.sid,
+    method: user.method,
+    payload: await sealer.seal(user.payload),
+    refreshAt: refresh ? new Date(refresh.at) : null,
+    lastSeenAt: at.time,
+  };
+  const who = { provider: attempt.provider.settings.name, subject: user.sub, accountId };
+
+  const { cookieHash } = browser;
+  const current = cookieHash === undefined ? null : await tx.session.findFirst({ where: { cookieHash } });
+  if (current) {
+    const where = { id: current.id };
+    const live = at.time.getTime() < endOf(current, limits);
+    if (live && (await tx.session.updateMany({ where: { ...where, ...who }, data })).count > 0) {
+      return { sessionId: current.id };
+    }
+    await endSessions(tx, where, live ? 'replaced' : 'expired', at);
+  }
+  const [id, cookie] = [randomUUID(), randomToken()];
+  const { role } = policyOf(attempt.provider);
+  await tx.session.create({
+    data: { ...data, ...who, id, role, cookieHash: hashToken(cookie), createdAt: at.time },
+    select: { id: true },
+  });
+  return { sessionId: id, cookie };
+}
+
+/** The last step of every login: a session, its event, and the way to the app. */
+export async function admit(
+  tx: Db,
+  services: LoginServices,
+  arrival: Arrival,
+  account: AccountRow | null,
+): Promise<Next> {
+  const { attempt, user, at } = arrival;
+  const accountId = account?.id ?? null;
+  const { sessionId, cookie } = await openSession(tx, services, arrival, accountId);
+  await recordEvents(tx, at, {
+    type: 'login.succeeded',
+    accountId,
+    sessionId,
+    person: user.person,
+    data: {
+      provider: attempt.provider.settings.name,
+      person: user.person,
+      method: user.method,
+      role: policyOf(attempt.provider).role,
+      sessionId,
+      address: at.address,
+    },
+  });
+  const { handoffUrl } = services.app;
+  if (handoffUrl === undefined) return { location: attempt.destination.returnTo, cookie };
+  const ticket = await issueTicket(tx, services.sealer, sessionId, attempt.destination, at.time);
+  return { location: withParameters(handoffUrl, { ticket }), cookie };
+}

@@ -1,0 +1,80 @@
+import { MINUTE } from '../../platform/clock.js';
+import { Fault } from '../../platform/errors.js';
+import type { Destination } from '../sessions/tickets.js';
+import { hashToken } from '../sessions/tokens.js';
+import type { Db, LoginAttemptRow } from '../../platform/store/dialect.js';
+import type { Sealer } from '../../platform/store/sealer.js';
+import type { Browser } from '../../doors/web/cookies.js';
+import type { Challenge } from '../../partners/providers/authorization.js';
+import type { Provider } from '../../partners/providers/provider.js';
+import type { LoginServices } from '../../doors/web/services.js';
+import type { User } from './user.js';
+
+const LIFETIME = 15 * MINUTE;
+/** Anyone can begin a login, so beyond this many the oldest give way. */
+export const MAX_ATTEMPTS = 20_000;
+
+/** A login in progress: at the provider, on the terms page, or past it. */
+export type Progress = { destination: Destination } & (
+  { stage: 'provider'; challenge: Challenge } | { stage: 'terms'; user: User } | { stage: 'done' }
+);
+
+export interface Attempt {
+  id: number;
+  provider: Provider;
+  browserHash: string;
+}
+
+const expired = (why: string): Fault => new Fault('login-expired', why);
+
+/** `token` is what the browser will bring back: the `state`, or the terms page's own. */
+export async function saveAttempt(
+  tx: Db,
+  sealer: Sealer,
+  token: string,
+  progress: Progress,
+  owner: Pick<LoginAttemptRow, 'provider' | 'browserHash'> &
+    Partial<Pick<LoginAttemptRow, 'subject' | 'providerSid' | 'accountId'>>,
+  now: Date,
+): Promise<void> {
+  const { id } = await tx.loginAttempt.create({
+    data: {
+      ...owner,
+      tokenHash: hashToken(token),
+      stage: progress.stage,
+      payload: await sealer.seal(progress),
+      expiresAt: new Date(now.getTime() + LIFETIME),
+    },
+    select: { id: true },
+  });
+  await tx.loginAttempt.deleteMany({ where: { id: { lte: id - MAX_ATTEMPTS }, stage: 'provider' } });
+}
+
+/** Finds an attempt for the browser that began it. Another browser neither uses it nor spoils it. */
+export async function findAttempt<Stage extends Progress['stage']>(
+  { store, sealer, clock, providers }: LoginServices,
+  token: string | null,
+  browser: Browser,
+  stages: Stage[],
+): Promise<Attempt & Extract<Progress, { stage: Stage }>> {
+  if (!token) throw expired('The request names no login attempt.');
+  const row = await store.read((db) =>
+    db.loginAttempt.findUnique({ where: { tokenHash: hashToken(token) } }),
+  );
+  if (!row || !stages.includes(row.stage as Stage))
+    throw expired('The login attempt is unknown, used or long expired.');
+  if (!browser.hashes.includes(row.browserHash)) {
+    throw expired('The login was begun in another browser, or its cookie was lost.');
+  }
+  if (clock() >= row.expiresAt.getTime()) throw expired('The login took more than 15 minutes.');
+  const provider = providers.get(row.provider);
+  const progress = await sealer.open<Extract<Progress, { stage: Stage }>>(row.payload);
+  if (!provider || !progress) throw expired('The configuration has changed since the login began.');
+  return { ...progress, id: row.id, provider, browserHash: row.browserHash };
+}
+
+/** Of several requests with one attempt, one alone gets past this. */
+export async function spendAttempt(tx: Db, { id }: Attempt): Promise<void> {
+  const { count } = await tx.loginAttempt.deleteMany({ where: { id } });
+  if (count === 0) throw expired('The login attempt was already used.');
+}

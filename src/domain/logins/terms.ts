@@ -1,0 +1,74 @@
+import { Fault } from '../../platform/errors.js';
+import { recordEvents } from '../events/events.js';
+import { endSessions } from '../sessions/end.js';
+import { admit, type Arrival, type Next, policyOf } from './admit.js';
+import { type Attempt, type Progress, spendAttempt } from './attempts.js';
+import { sessionsOf } from '../../doors/web/cookies.js';
+import type { LoginServices } from '../../doors/web/services.js';
+import { linkTo } from '../../doors/web/urls.js';
+
+/**
+ * A second click on the button makes the browser drop the first answer, with its cookie or ticket.
+ * The acceptance stands, so a fresh login goes straight through.
+ */
+export function loginAgain(
+  services: LoginServices,
+  { provider, destination }: Attempt & Pick<Progress, 'destination'>,
+): Next {
+  const { returnTo, state } = destination;
+  return {
+    location: linkTo(services, '/login', {
+      provider: provider.settings.name,
+      return_to: returnTo,
+      ...(state && { state }),
+    }),
+  };
+}
+
+export function acceptTerms(services: LoginServices, arrival: Arrival): Promise<Next> {
+  const { store, sealer, app } = services;
+  const { attempt, user, at } = arrival;
+  const { provider, destination } = attempt;
+  return store.write(async (tx) => {
+    const done = {
+      stage: 'done',
+      payload: await sealer.seal({ stage: 'done', destination } satisfies Progress),
+    };
+    const { count } = await tx.loginAttempt.updateMany({
+      where: { id: attempt.id, stage: 'terms' },
+      data: done,
+    });
+    if (count === 0) return loginAgain(services, attempt);
+
+    // The account may have been withdrawn while the page was open.
+    const account = await policyOf(provider).reconcile(tx, provider.settings, user);
+    if (account && app.terms && account.termsVersion !== app.terms.version) {
+      const { version, url } = app.terms;
+      await tx.account.update({
+        where: { id: account.id },
+        data: { termsVersion: version, termsAcceptedAt: at.time },
+      });
+      await recordEvents(tx, at, {
+        type: 'terms.accepted',
+        accountId: account.id,
+        person: user.person,
+        data: { version, url, provider: provider.settings.name, address: at.address },
+      });
+    }
+    return admit(tx, services, arrival, account);
+  });
+}
+
+export async function declineTerms(
+  { store }: LoginServices,
+  { attempt, user, browser, at }: Arrival,
+): Promise<never> {
+  const accountId = await store.write(async (tx) => {
+    const row = await tx.loginAttempt.findUnique({ where: { id: attempt.id }, select: { accountId: true } });
+    await spendAttempt(tx, attempt);
+    // A session from before this version of the terms.
+    await endSessions(tx, sessionsOf(browser), 'terms-declined', at);
+    return row?.accountId ?? undefined;
+  });
+  throw new Fault('terms-declined', 'The user declined the terms.', { person: user.person, accountId });
+}

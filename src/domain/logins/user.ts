@@ -1,0 +1,72 @@
+import type { Identity } from '../../client/types.js';
+import type { ProviderSettings } from '../../platform/config/providers.js';
+import { Fault } from '../../platform/errors.js';
+import type { SessionPayload } from '../sessions/session.js';
+import type { AccountRow, Db } from '../../platform/store/dialect.js';
+import { isStorable } from '../../platform/text/clean.js';
+import type { Grant } from '../../partners/providers/provider.js';
+
+/** Someone whom a provider has vouched for. */
+export interface User {
+  /** The ID token's `sub` and `sid`. */
+  sub: string;
+  sid: string | null;
+  /** What finds their account, and their events: an email for the SAS, else the provider's subject. */
+  person: string;
+  method: Identity['method'];
+  payload: SessionPayload;
+}
+
+/** What differs between the SAS and other providers, once the protocol has been followed. */
+export interface Policy {
+  role: Identity['role'];
+  /** Who the claims say this is. It throws if they are not enough. */
+  describe(
+    settings: ProviderSettings,
+    claims: Record<string, unknown>,
+    userinfo: Record<string, unknown> | undefined,
+  ): Pick<User, 'person' | 'method'> & Pick<SessionPayload, 'profile'>;
+  /** Their account, if any. It throws if they may not log in. */
+  reconcile(tx: Db, settings: ProviderSettings, user: User): Promise<AccountRow | null>;
+}
+
+/** A claim that is usable as a key. */
+export function textClaim(value: unknown): string | null {
+  return typeof value === 'string' && value.trim() !== '' && value.length <= 255 && isStorable(value)
+    ? value
+    : null;
+}
+
+function isEmpty(value: unknown): boolean {
+  if (Array.isArray(value)) return value.every(isEmpty);
+  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
+}
+
+/** ANSSI R29: `acr_values` is only a wish, so the answer is checked. */
+function meetsAcr({ acr, acrRanking = [] }: ProviderSettings, given: unknown): boolean {
+  const rank = (value: unknown): number => acrRanking.indexOf(String(value));
+  return (
+    acr.length === 0 ||
+    acr.some((asked) => given === asked || (rank(asked) >= 0 && rank(given) > rank(asked)))
+  );
+}
+
+export function identify(
+  settings: ProviderSettings,
+  policy: Policy,
+  { claims, tokens }: Grant,
+  userinfo: Record<string, unknown> | undefined,
+): User {
+  const all = { ...claims, ...userinfo };
+  const { person, method, profile } = policy.describe(settings, all, userinfo);
+  const refuse = (text: string): Fault => new Fault('token-invalid', text, { person });
+
+  if (!meetsAcr(settings, claims.acr)) {
+    throw refuse(
+      `The ID token's acr is ${JSON.stringify(claims.acr) ?? 'absent'}, not ${settings.acr.join(' or ')}.`,
+    );
+  }
+  const missing = settings.requiredClaims.filter((name) => !Object.hasOwn(all, name) || isEmpty(all[name]));
+  if (missing.length > 0) throw refuse(`A required claim is absent or empty: ${missing.join(', ')}.`);
+  return { sub: claims.sub, sid: textClaim(claims.sid), person, method, payload: { tokens, profile } };
+}

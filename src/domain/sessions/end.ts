@@ -1,0 +1,45 @@
+import { type Occasion, recordEvents } from '../events/events.js';
+import type { Db, Prisma } from '../../platform/store/dialect.js';
+
+export type EndReason =
+  | 'logout'
+  | 'backchannel-logout'
+  | 'api'
+  | 'expired'
+  | 'replaced'
+  | 'terms-declined'
+  | 'refresh-refused'
+  | 'account-deactivated'
+  | 'account-erased'
+  | 'account-unlinked'
+  | 'email-changed'
+  | 'national-id-changed';
+
+/**
+ * The one way in which sessions end, their tickets with them. Each leaves a `session.ended` event,
+ * which is also how other replicas learn of it.
+ */
+export async function endSessions(
+  tx: Db,
+  where: Prisma.SessionWhereInput,
+  reason: EndReason,
+  at: Occasion,
+  limit?: number,
+): Promise<number> {
+  const sessions = await tx.session.findMany({
+    where,
+    select: { id: true, accountId: true, provider: true },
+    take: limit,
+  });
+  for (const { id: sessionId, accountId, provider } of sessions) {
+    await tx.ticket.deleteMany({ where: { sessionId } });
+    await tx.session.deleteMany({ where: { id: sessionId } });
+    await recordEvents(tx, at, {
+      type: 'session.ended',
+      accountId,
+      sessionId,
+      data: { sessionId, accountId, provider, reason, address: at.address },
+    });
+  }
+  return sessions.length;
+}

@@ -1,0 +1,81 @@
+import type { Identity } from '../../client/types.js';
+import { type Clock, HOUR, MINUTE } from '../../platform/clock.js';
+import type { ProviderSettings } from '../../platform/config/providers.js';
+import type { WebConfig } from '../../platform/config/schema.js';
+import type { Logger } from '../../platform/log.js';
+import type { AccountRow, Prisma, SessionRow } from '../../platform/store/dialect.js';
+import type { Sealer } from '../../platform/store/sealer.js';
+import type { Store } from '../../platform/store/store.js';
+
+export interface ProviderTokens {
+  idToken: string;
+  /** Kept only for a provider that wants refreshing. */
+  refresh?: { token: string; at: number };
+}
+
+/** A session's sealed part. */
+export interface SessionPayload {
+  tokens: ProviderTokens;
+  /** For providers other than the SAS: their id for the user, and the claims to hand over. */
+  profile?: { subject: string; claims: Record<string, unknown> };
+}
+
+/** What a session needs from the provider that it came from. */
+export interface SessionProvider {
+  settings: ProviderSettings;
+  /** New tokens, or undefined on a refusal. It throws when the provider gives no verdict. */
+  refresh(tokens: ProviderTokens, subject: string): Promise<ProviderTokens | undefined>;
+}
+
+export interface SessionServices {
+  store: Store;
+  sealer: Sealer;
+  clock: Clock;
+  log: Logger;
+  limits: WebConfig['session'];
+  providers: ReadonlyMap<string, SessionProvider>;
+}
+
+/** When a session ends, if no request comes before then. */
+export function endOf({ createdAt, lastSeenAt }: SessionRow, limits: WebConfig['session']): number {
+  return Math.min(
+    createdAt.getTime() + limits.maxHours * HOUR,
+    lastSeenAt.getTime() + limits.idleMinutes * MINUTE,
+  );
+}
+
+/** `endOf` has passed, as a query. */
+export function expiredAt(now: number, limits: WebConfig['session']): Prisma.SessionWhereInput {
+  return {
+    OR: [
+      { createdAt: { lte: new Date(now - limits.maxHours * HOUR) } },
+      { lastSeenAt: { lte: new Date(now - limits.idleMinutes * MINUTE) } },
+    ],
+  };
+}
+
+export function identityOf(
+  session: SessionRow,
+  account: AccountRow | null,
+  { profile }: SessionPayload,
+): Identity {
+  const claim = (name: string): string | null => {
+    const value = profile?.claims[name];
+    return typeof value === 'string' ? value : null;
+  };
+  return {
+    accountId: account?.id ?? null,
+    environment: account?.environment ?? null,
+    role: session.role as Identity['role'],
+    provider: session.provider,
+    method: session.method as Identity['method'],
+    // Never a provider's claim: an app that matched its users on it would link accounts by email.
+    email: account?.email ?? null,
+    familyName: account?.familyName ?? claim('family_name'),
+    givenName: account?.givenName ?? claim('given_name'),
+    nationalId: account?.nationalId ?? null,
+    technicalId: account?.technicalId ?? null,
+    sessionId: session.id,
+    ...profile,
+  };
+}

@@ -1,0 +1,77 @@
+import { calculateJwkThumbprint, exportJWK, generateKeyPair, type JWK } from 'jose';
+import { MINUTE } from '../../platform/clock.js';
+import { OperatorError } from '../../platform/errors.js';
+import { recordEvents } from '../events/events.js';
+import type { Db, SigningKeyRow } from '../../platform/store/dialect.js';
+import type { Sealer } from '../../platform/store/sealer.js';
+import type { Store } from '../../platform/store/store.js';
+
+/** A new key is published this long before it signs, so that apps which cache the key set have it in time. */
+const NOTICE = 10 * MINUTE;
+/** A replaced key stays published well beyond the life of its last token. */
+const GRACE = 10 * MINUTE;
+
+async function addKey(tx: Db, sealer: Sealer, signsFrom: number): Promise<SigningKeyRow> {
+  const { publicKey, privateKey } = await generateKeyPair('ES256', { extractable: true });
+  const jwk = await exportJWK(publicKey);
+  const id = await calculateJwkThumbprint(jwk);
+  return tx.signingKey.create({
+    data: {
+      id,
+      publicJwk: JSON.stringify({ ...jwk, kid: id, alg: 'ES256', use: 'sig' }),
+      payload: await sealer.seal(await exportJWK(privateKey)),
+      signsFrom: new Date(signsFrom),
+    },
+  });
+}
+
+/** Newest first. */
+export function listKeys(db: Db): Promise<SigningKeyRow[]> {
+  return db.signingKey.findMany({ orderBy: [{ signsFrom: 'desc' }, { id: 'asc' }] });
+}
+
+/** The newest whose time has come. A replica whose clock is behind falls back on the oldest. */
+export function keyInUse(keys: SigningKeyRow[], now: number): SigningKeyRow | undefined {
+  return keys.find(({ signsFrom }) => signsFrom.getTime() <= now) ?? keys.at(-1);
+}
+
+export async function privateJwk(sealer: Sealer, key: SigningKeyRow): Promise<JWK> {
+  const jwk = await sealer.open<JWK>(key.payload);
+  if (jwk) return jwk;
+  throw new OperatorError(
+    'The secret does not open the keys in this database. Put the former one in previousSecrets or, ' +
+      'if it is lost, run "sas-gateway keys rotate --now", after which users log in again.',
+  );
+}
+
+/** Makes the first key, once among all replicas, and proves that this replica's secret is the right one. */
+export function ensureKey(store: Store, sealer: Sealer, now: number): Promise<void> {
+  return store.write(async (tx) => {
+    const keys = await listKeys(tx);
+    if (keys.length === 0) await addKey(tx, sealer, now);
+    for (const key of keys) await privateJwk(sealer, key);
+  });
+}
+
+/** Adds a key. `immediately`, for a leak or a lost secret, also withdraws all the others. */
+export function rotateKey(
+  store: Store,
+  sealer: Sealer,
+  now: number,
+  immediately = false,
+): Promise<SigningKeyRow> {
+  return store.write(async (tx) => {
+    if (immediately) await tx.signingKey.deleteMany();
+    const keys = await listKeys(tx);
+    for (const key of keys) await privateJwk(sealer, key);
+    const key = await addKey(tx, sealer, keys.length === 0 ? now : now + NOTICE);
+    const data = { kid: key.id, signsFrom: key.signsFrom, immediately };
+    await recordEvents(tx, { time: new Date(now) }, { type: 'key.rotated', data });
+    return key;
+  });
+}
+
+export async function dropRetiredKeys(tx: Db, now: number): Promise<void> {
+  const settled = keyInUse(await listKeys(tx), now - GRACE);
+  if (settled) await tx.signingKey.deleteMany({ where: { signsFrom: { lt: settled.signsFrom } } });
+}

@@ -1,0 +1,80 @@
+import { createHash, timingSafeEqual } from 'node:crypto';
+import { STATUS_CODES } from 'node:http';
+import swagger from '@fastify/swagger';
+import type { FastifyInstance } from 'fastify';
+import { Fault } from '../../platform/errors.js';
+import { createListener, type Services } from '../http/listener.js';
+import { version } from '../../platform/package.js';
+import { parseJson } from '../../platform/text/json.js';
+import { accountRoutes } from './account-routes.js';
+import { healthRoutes, OPEN_ROUTES } from './health-routes.js';
+import { problem } from './schemas.js';
+import { type Logins, sessionRoutes } from './session-routes.js';
+
+const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** RFC 9457. */
+function presentProblem({ status, code, message }: Fault, reference: string): { type: string; body: string } {
+  const body = {
+    type: `urn:sas-gateway:error:${code}`,
+    title: STATUS_CODES[status],
+    status,
+    detail: message,
+    code,
+    reference,
+  };
+  return { type: 'application/problem+json', body: JSON.stringify(body) };
+}
+
+export async function buildApiApp(
+  services: Services,
+  logins: Logins,
+  isUp: () => boolean,
+): Promise<FastifyInstance> {
+  const app = createListener(services, {
+    name: 'api',
+    present: presentProblem,
+    quiet: [...OPEN_ROUTES, '/metrics', '/sessions/:id', '/events'],
+  });
+  const expected = digest(services.config.api.token);
+
+  app.addHook('onRequest', (request, reply, done) => {
+    reply.header('cache-control', 'no-store');
+    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
+    if (OPEN_ROUTES.includes(request.routeOptions.url ?? '') || timingSafeEqual(digest(token), expected))
+      return done();
+    reply.header('www-authenticate', 'Bearer');
+    done(new Fault('unauthorized', 'Send api.token as "Authorization: Bearer <token>".'));
+  });
+
+  // Many HTTP clients declare JSON on every request, even on a DELETE that has no body.
+  app.removeAllContentTypeParsers();
+  app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => {
+    try {
+      done(null, body === '' ? undefined : parseJson(String(body)));
+    } catch (fault) {
+      done(fault as Fault);
+    }
+  });
+  app.setSchemaErrorFormatter(([error], part) => {
+    const unknown = error?.params.additionalProperty as string | undefined;
+    const complaint =
+      unknown === undefined ? `${error?.instancePath} ${error?.message}` : `/${unknown} is unknown`;
+    return new Fault('request-malformed', `${part}${complaint}.`);
+  });
+
+  app.addHook('onRoute', ({ schema }) => void Object.assign(schema?.response ?? {}, { default: problem }));
+  await app.register(swagger, {
+    openapi: {
+      openapi: '3.1.0',
+      info: { title: 'sas-gateway', description: "The api listener, for the editor's app.", version },
+      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      security: [{ token: [] }],
+    },
+  });
+  accountRoutes(app, services);
+  sessionRoutes(app, services, logins);
+  healthRoutes(app, services, isUp);
+  app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
+  return app;
+}

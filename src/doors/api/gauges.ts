@@ -1,0 +1,72 @@
+import type { X509Certificate } from 'node:crypto';
+import { SECOND } from '../../platform/clock.js';
+import type { Services } from '../http/listener.js';
+import { singleFlight } from '../../platform/job.js';
+import type { Sample } from '../../platform/metrics.js';
+import { subjectOf } from '../../platform/pki/certificates.js';
+import type { Reloader } from '../../platform/pki/reload.js';
+import type { Trust } from '../../platform/pki/trust.js';
+import { backlog } from '../../domain/outbox/outbox.js';
+
+export interface Watched {
+  trust: Trust;
+  reloader: Reloader;
+  /** The gateway's own certificates, each with its configuration key. */
+  certificates: { name: string; certificate?: X509Certificate }[];
+}
+
+/** The metrics that describe a state, read at each scrape. */
+export function registerGauges(
+  { config, store, clock, metrics }: Services,
+  { trust, reloader, certificates }: Watched,
+): void {
+  metrics.gauge('database_up', 'Whether the database answers, and takes writes.', [], async () => [
+    [
+      {},
+      await store.probe().then(
+        () => 1,
+        () => 0,
+      ),
+    ],
+  ]);
+
+  metrics.gauge('reload_failures', 'Certificates, CAs and CRL files whose last reload failed.', [], () => [
+    [{}, reloader.failed.size],
+  ]);
+
+  metrics.gauge(
+    'certificate_expiry_timestamp_seconds',
+    'When a certificate in use expires.',
+    ['key', 'subject'],
+    () =>
+      [...certificates, ...trust.authorities.map((certificate) => ({ name: 'fhir.trust.ca', certificate }))]
+        .flatMap(({ name, certificate }): Sample[] =>
+          certificate
+            ? [[{ key: name, subject: subjectOf(certificate) }, Date.parse(certificate.validTo) / SECOND]]
+            : [],
+        )
+        // Of a CA's two certificates, the renewed one is set last.
+        .sort((a, b) => a[1] - b[1]),
+  );
+
+  metrics.gauge(
+    'crl_next_update_timestamp_seconds',
+    'When a CRL goes stale. 0 if never fetched.',
+    ['source'],
+    () =>
+      trust.sources.map(({ location, crls }) => [
+        { source: location },
+        crls.length === 0 ? 0 : Math.min(...crls.map(({ nextUpdate = Infinity }) => nextUpdate)) / SECOND,
+      ]),
+  );
+
+  if (!config.app?.webhook) return;
+  const readBacklog = singleFlight(() => store.read(backlog));
+  metrics.gauge('webhook_backlog', 'Changes that the app has not acknowledged.', [], async () => [
+    [{}, (await readBacklog()).pending],
+  ]);
+  metrics.gauge('webhook_backlog_age_seconds', 'The age of the oldest of them.', [], async () => {
+    const { oldest } = await readBacklog();
+    return [[{}, oldest ? (clock() - oldest.time.getTime()) / SECOND : 0]];
+  });
+}

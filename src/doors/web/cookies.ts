@@ -1,0 +1,59 @@
+import type { CookieSerializeOptions } from '@fastify/cookie';
+import type { FastifyReply, FastifyRequest } from 'fastify';
+import type { Prisma } from '../../platform/store/dialect.js';
+import { hashToken, randomToken } from '../../domain/sessions/tokens.js';
+
+// __Host- keeps other hosts of the domain from setting them. Both end when the browser closes.
+const SESSION_COOKIE = '__Host-sas-session';
+const BROWSER_COOKIE = '__Host-sas-browser-';
+const ATTRIBUTES: CookieSerializeOptions = { path: '/', secure: true, httpOnly: true, sameSite: 'lax' };
+
+/** What a browser proves about itself, as it is stored. */
+export interface Browser {
+  hashes: string[];
+  cookieHash: string | undefined;
+}
+
+const SESSION_VALUE = new RegExp(`(?:^|;)\\s*${SESSION_COOKIE}=([\\da-f]{64})\\s*(?:;|$)`);
+
+/** Read straight from the header: /auth sees all of the app's cookies, and needs only this one. */
+export function sessionCookie(request: Pick<FastifyRequest, 'headers'>): string | undefined {
+  return SESSION_VALUE.exec(request.headers.cookie ?? '')?.[1];
+}
+
+export function browserOf(request: FastifyRequest): Browser {
+  const cookie = sessionCookie(request);
+  return {
+    hashes: Object.entries(request.cookies)
+      .flatMap(([name, value = '']) =>
+        name.startsWith(BROWSER_COOKIE) && /^[\da-f]{64}$/.test(value) ? value : [],
+      )
+      .map(hashToken),
+    cookieHash: cookie && hashToken(cookie),
+  };
+}
+
+/**
+ * The hash that binds a new attempt to this browser. Tabs opened at once, before any cookie exists, each get a
+ * cookie under a name of its own, so that none overwrites another's. Later logins reuse the first.
+ */
+export function bindBrowser(request: FastifyRequest, reply: FastifyReply): string {
+  const [known] = browserOf(request).hashes;
+  if (known !== undefined) return known;
+  const value = randomToken();
+  reply.setCookie(BROWSER_COOKIE + request.id.slice(0, 6), value, ATTRIBUTES);
+  return hashToken(value);
+}
+
+/** Every session of this browser, even one whose cookie another tab's login has overwritten. */
+export function sessionsOf({ hashes, cookieHash }: Browser): Prisma.SessionWhereInput {
+  return { OR: [{ browserHash: { in: hashes } }, { cookieHash: cookieHash ?? '' }] };
+}
+
+export function setSessionCookie(reply: FastifyReply, cookie: string): void {
+  reply.setCookie(SESSION_COOKIE, cookie, ATTRIBUTES);
+}
+
+export function clearSessionCookie(reply: FastifyReply): void {
+  reply.clearCookie(SESSION_COOKIE, ATTRIBUTES);
+}

@@ -1,0 +1,68 @@
+import { randomUUID } from 'node:crypto';
+import { SignJWT } from 'jose';
+import * as oidc from 'openid-client';
+import type { ProviderSettings } from '../../platform/config/providers.js';
+import type { Connection } from './connection.js';
+
+/** The random values that tie a provider's answer to one attempt. */
+export interface Challenge {
+  state: string;
+  nonce: string;
+  codeVerifier: string;
+}
+
+/** ANSSI R8 and R8+: the parameters as a JWS, which the user cannot alter. */
+function requestObject(
+  parameters: Record<string, string>,
+  settings: ProviderSettings,
+  { clientKey }: Connection,
+): Promise<string> {
+  const { alg, kid, key } =
+    settings.requestObject === 'signed' && clientKey
+      ? clientKey
+      : { alg: 'HS256', kid: undefined, key: Buffer.from(settings.clientSecret ?? '') };
+  return new SignJWT(parameters)
+    .setProtectedHeader({ alg, kid, typ: 'oauth-authz-req+jwt' })
+    .setIssuer(settings.clientId)
+    .setAudience(settings.issuer)
+    .setJti(randomUUID())
+    .setIssuedAt()
+    .setExpirationTime('5m')
+    .sign(key);
+}
+
+export async function authorizationParameters(
+  settings: ProviderSettings,
+  connection: Connection,
+  redirectUri: string,
+  { state, nonce, codeVerifier }: Challenge,
+): Promise<Record<string, string>> {
+  // OpenID Connect Core 6.1 wants these in the query even beside a request object.
+  const basics = { client_id: settings.clientId, response_type: 'code', scope: settings.scope };
+  const parameters = {
+    ...basics,
+    ...settings.authorizationParameters,
+    redirect_uri: redirectUri,
+    state,
+    nonce,
+    ...(settings.acr.length > 0 && { acr_values: settings.acr.join(' ') }),
+    ...(settings.pkce && {
+      code_challenge: await oidc.calculatePKCECodeChallenge(codeVerifier),
+      code_challenge_method: 'S256',
+    }),
+  };
+  return settings.requestObject
+    ? { ...basics, request: await requestObject(parameters, settings, connection) }
+    : parameters;
+}
+
+export function clientAuthentication(
+  { clientAuth, clientSecret }: ProviderSettings,
+  { clientKey }: Connection,
+): oidc.ClientAuth {
+  if (clientAuth === 'private_key_jwt' && clientKey) return oidc.PrivateKeyJwt(clientKey);
+  if (clientAuth === 'tls_client_auth') return oidc.TlsClientAuth();
+  return clientAuth === 'client_secret_basic'
+    ? oidc.ClientSecretBasic(clientSecret)
+    : oidc.ClientSecretPost(clientSecret);
+}

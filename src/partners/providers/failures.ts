@@ -1,0 +1,40 @@
+import * as oidc from 'openid-client';
+import { explain, Fault } from '../../platform/errors.js';
+import { isRecord } from '../../platform/text/clean.js';
+
+/** What openid-client reports when an answer arrived whole, and its content failed a check. */
+const CONTENT_FAILURES = [
+  'OAUTH_INVALID_RESPONSE',
+  'OAUTH_JWT_CLAIM_COMPARISON_FAILED',
+  'OAUTH_JWT_TIMESTAMP_CHECK_FAILED',
+  'OAUTH_JSON_ATTRIBUTE_COMPARISON_FAILED',
+  'OAUTH_UNSUPPORTED_OPERATION',
+];
+
+/** Sorts a failed exchange into `token-invalid` and `provider-error`, keeping its exact cause. */
+export function providerFault(cause: unknown): Fault {
+  if (cause instanceof Fault) return cause;
+  if (cause instanceof oidc.AuthorizationResponseError || cause instanceof oidc.ResponseBodyError) {
+    const answer = [cause.error, cause.error_description].filter(Boolean).join(': ');
+    return new Fault('provider-error', `The provider answered ${answer}`, { cause });
+  }
+  if (cause instanceof oidc.WWWAuthenticateChallengeError) {
+    const { error, error_description: description } = cause.cause[0]?.parameters ?? {};
+    const answer = [`HTTP ${cause.status}`, error, description].filter(Boolean).join(': ');
+    return new Fault('provider-error', `The provider answered ${answer}`, { cause });
+  }
+  const badContent = cause instanceof oidc.ClientError && CONTENT_FAILURES.includes(cause.code ?? '');
+  // Not instanceof: undici's Response is not the global one.
+  const status = cause instanceof Error && isRecord(cause.cause) ? cause.cause.status : undefined;
+  const response = typeof status === 'number' ? ` (HTTP ${status})` : '';
+  return new Fault(badContent ? 'token-invalid' : 'provider-error', explain(cause) + response, { cause });
+}
+
+/** Whether the provider said no, as opposed to giving no usable answer. */
+export function isRefusal({ code, cause }: Fault): boolean {
+  if (cause instanceof oidc.ResponseBodyError || cause instanceof oidc.WWWAuthenticateChallengeError) {
+    const passing = 'error' in cause && ['temporarily_unavailable', 'server_error'].includes(cause.error);
+    return [400, 401, 403].includes(cause.status) && !passing;
+  }
+  return code === 'token-invalid';
+}

@@ -1,0 +1,45 @@
+import {
+  decodeProtectedHeader,
+  type JWTPayload,
+  jwtVerify,
+  type JWTVerifyGetKey,
+  type JWTVerifyOptions,
+} from 'jose';
+import type { ProviderSettings } from '../../platform/config/providers.js';
+import { explain, Fault } from '../../platform/errors.js';
+import type { ProviderKeys } from './keys.js';
+
+export const CLOCK_TOLERANCE_SECONDS = 30;
+/** A token reaches the gateway moments after it is issued. */
+export const MAX_TOKEN_AGE_SECONDS = 600;
+
+export type Verifier = (what: string, token: string, options?: JWTVerifyOptions) => Promise<JWTPayload>;
+
+/**
+ * Verifies any JWT from one provider: its one algorithm (ANSSI R44), signature, issuer, audience and dates.
+ * openid-client does not check signatures unless asked, and then cannot for HS256, so all are checked here.
+ */
+export function createVerifier(settings: ProviderSettings, keys: () => Promise<ProviderKeys>): Verifier {
+  const secret = Buffer.from(settings.idTokenSecret ?? settings.clientSecret ?? '');
+
+  return async (what, token, options) => {
+    const check = async (key: JWTVerifyGetKey): Promise<JWTPayload> => {
+      const { payload } = await jwtVerify(token, key, {
+        algorithms: [settings.idTokenAlg],
+        issuer: settings.issuer,
+        audience: settings.clientId,
+        clockTolerance: CLOCK_TOLERANCE_SECONDS,
+        ...options,
+      });
+      return payload;
+    };
+    try {
+      if (settings.idTokenSignature === 'tls') throw new Error('idTokenSignature is tls, so there is no key');
+      if (settings.idTokenAlg === 'HS256') return await check(() => secret);
+      return await (await keys()).use('kid' in decodeProtectedHeader(token), check);
+    } catch (cause) {
+      if (cause instanceof Fault) throw cause;
+      throw new Fault('token-invalid', `The ${what} is refused: ${explain(cause)}`, { cause });
+    }
+  };
+}

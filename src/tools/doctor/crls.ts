@@ -1,0 +1,81 @@
+import type { X509Certificate } from 'node:crypto';
+import { mkdtemp, rm } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import type { FhirConfig } from '../../platform/config/schema.js';
+import { createLogger } from '../../platform/log.js';
+import { isIssuedBy, subjectOf } from '../../platform/pki/certificates.js';
+import { type Crl, sameAuthority, serialOf } from '../../platform/pki/crl.js';
+import { CrlSource } from '../../platform/pki/crl-source.js';
+import { isStale } from '../../platform/pki/trust.js';
+import { attempt, failure, type Finding, ok, warning } from './finding.js';
+
+type TrustConfig = FhirConfig['trust'];
+
+/** Offline, a URL gives the gateway's cached copy. A download goes elsewhere: the cache is the gateway's own. */
+async function read(
+  location: string,
+  { crlCache }: TrustConfig,
+  authorities: X509Certificate[],
+  offline: boolean,
+): Promise<Crl[]> {
+  const log = createLogger('silent');
+  const source = new CrlSource(location, crlCache, log);
+  const never = new AbortController().signal;
+  if (!source.remote || offline) {
+    await (source.remote ? source.restore(authorities) : source.update(authorities, never));
+    return source.crls;
+  }
+  const scratch = await mkdtemp(join(tmpdir(), 'sas-gateway-crl-'));
+  try {
+    const fresh = new CrlSource(location, scratch, log);
+    await fresh.update(authorities, never);
+    return fresh.crls;
+  } finally {
+    await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+function describe(key: string, crl: Crl, { staleCrl }: TrustConfig, now: number): Finding {
+  const text = `The CRL of ${subjectOf(crl.issuer)} (${crl.serials.size} revoked)`;
+  const until = crl.nextUpdate === undefined ? 'further notice' : new Date(crl.nextUpdate).toISOString();
+  if (!isStale(crl, now)) return ok(key, `${text} is current until ${until}.`);
+  return staleCrl === 'refuse'
+    ? failure(key, `${text} is stale since ${until}, so its clients are refused.`)
+    : warning(key, `${text} is stale since ${until}: later revocations go unseen.`);
+}
+
+export async function checkCrls(
+  trust: TrustConfig,
+  authorities: X509Certificate[],
+  now: number,
+  offline: boolean,
+): Promise<Finding[]> {
+  const crls: Crl[] = [];
+  let allRead = true;
+  const findings: Finding[] = [];
+  for (const [index, location] of trust.crl.entries()) {
+    const [key, before] = [`fhir.trust.crl.${index}`, crls.length];
+    const found = await attempt(key, async () => {
+      const lists = await read(location, trust, authorities, offline);
+      crls.push(...lists);
+      if (lists.length === 0) return [warning(key, `${location} was not fetched, and has no cached copy.`)];
+      return lists.map((crl) => describe(key, crl, trust, now));
+    });
+    findings.push(...found);
+    allRead &&= crls.length > before;
+  }
+
+  for (const authority of authorities) {
+    const subject = subjectOf(authority);
+    const serial = serialOf(authority);
+    if (crls.some(({ issuer, serials }) => serials.has(serial) && isIssuedBy(authority, issuer))) {
+      findings.push(failure('fhir.trust.ca', `${subject} is revoked.`));
+    }
+    const signsClients = !authorities.some((other) => other !== authority && isIssuedBy(other, authority));
+    if (allRead && signsClients && !crls.some(({ issuer }) => sameAuthority(issuer, authority))) {
+      findings.push(warning('fhir.trust.crl', `No CRL covers ${subject}: what it revokes stays accepted.`));
+    }
+  }
+  return findings;
+}

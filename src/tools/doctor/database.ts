@@ -1,0 +1,88 @@
+import { statSync } from 'node:fs';
+import { MINUTE } from '../../platform/clock.js';
+import { accountsOf, type Config } from '../../platform/config/schema.js';
+import { listKeys, privateJwk } from '../../domain/sessions/signing-keys.js';
+import { createSealer } from '../../platform/store/sealer.js';
+import { putSetting } from '../../platform/store/settings.js';
+import { NotMigrated, openExistingStore, sqlitePath, type Store } from '../../platform/store/store.js';
+import { backlog } from '../../domain/outbox/outbox.js';
+import { attempt, failure, type Finding, ok, warning } from './finding.js';
+
+/** A withdrawal that the app has not heard of for this long leaves someone in. */
+const LATE_MINUTES = 15;
+
+async function checkStore(store: Store, { database }: Config): Promise<Finding[]> {
+  const accounts = await store.read((db) => db.account.count());
+  const active = await store.read((db) => db.account.count({ where: { active: true } }));
+  // A full disk, or a standby, still reads.
+  await store.write((tx) => putSetting(tx, 'probe', Date.now()));
+  const path = sqlitePath(database);
+  const text = `${path ?? 'PostgreSQL'} reads and writes. Accounts: ${accounts}, of which ${active} active.`;
+  const exposed = path !== undefined && (statSync(path).mode & 0o007) !== 0;
+  const exposure = warning('database', `Every user of this machine can open it. Run chmod 600 ${path}.`);
+  return [ok('database', text), ...(exposed ? [exposure] : [])];
+}
+
+/** Renaming a block under `sas` leaves its accounts behind. */
+async function checkEnvironments(store: Store, config: Config): Promise<Finding[]> {
+  const used = Object.keys(config.sas).map((name) => accountsOf(config, name));
+  const stranded = await store.read((db) =>
+    db.account.groupBy({
+      by: ['environment'],
+      where: { active: true, environment: { notIn: used } },
+      _count: true,
+    }),
+  );
+  return stranded.map(({ environment, _count }) =>
+    warning(
+      'sas',
+      `No environment uses the active accounts of ${environment} (${_count}). Was its block renamed?`,
+    ),
+  );
+}
+
+async function checkSecret(store: Store, config: Config): Promise<Finding[]> {
+  const keys = await store.read(listKeys);
+  if (!config.web || keys.length === 0) return [];
+  const [sealer, current] = [
+    await createSealer(config),
+    await createSealer({ ...config, previousSecrets: [] }),
+  ];
+  for (const key of keys) await privateJwk(sealer, key);
+  const opened = await Promise.all(keys.map(({ payload }) => current.open(payload)));
+  return opened.includes(undefined)
+    ? [warning('secret', 'Stored keys still need previousSecrets. Run "sas-gateway secret rotate".')]
+    : [ok('secret', 'It opens the stored keys.')];
+}
+
+async function checkWebhooks(store: Store, config: Config, now: number): Promise<Finding[]> {
+  const key = 'app.webhook';
+  if (!config.app?.webhook) return [];
+  const { pending, failing, oldest } = await store.read(backlog);
+  if (!oldest) return [ok(key, 'The app has acknowledged every change.')];
+  const text = `Changes to deliver: ${pending}, of which ${failing} failing. The oldest is of ${oldest.time.toISOString()}.`;
+  const late = now - oldest.time.getTime() > LATE_MINUTES * MINUTE;
+  if (!late && failing === 0) return [ok(key, text)];
+  return [(late ? failure : warning)(key, `${text} See "sas-gateway webhooks list".`)];
+}
+
+/** The database, and what can only be checked against it. */
+export function checkDatabase(config: Config, now: number): Promise<Finding[]> {
+  return attempt('database', async () => {
+    let store: Store;
+    try {
+      store = await openExistingStore(config.database);
+    } catch (error) {
+      if (error instanceof NotMigrated) return [warning('database', error.message)];
+      throw error;
+    }
+    const findings = [
+      ...(await attempt('database', () => checkStore(store, config))),
+      ...(await attempt('sas', () => checkEnvironments(store, config))),
+      ...(await attempt('secret', () => checkSecret(store, config))),
+      ...(await attempt('app.webhook', () => checkWebhooks(store, config, now))),
+    ];
+    await store.close();
+    return findings;
+  });
+}

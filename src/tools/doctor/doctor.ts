@@ -1,0 +1,47 @@
+import { ConfigError, configPath, loadConfig } from '../../platform/config/load.js';
+import { providersOf } from '../../platform/config/providers.js';
+import type { Config } from '../../platform/config/schema.js';
+import { OperatorError } from '../../platform/errors.js';
+import { readCertificates } from '../../platform/pki/certificates.js';
+import { checkAuthorities } from './authorities.js';
+import { checkListener } from './certificates.js';
+import { checkCrls } from './crls.js';
+import { checkDatabase } from './database.js';
+import { attempt, failure, type Finding, ok } from './finding.js';
+import { checkProvider } from './providers.js';
+import { type Sheet, sheetsOf } from './sheet.js';
+
+export interface Diagnosis {
+  findings: Finding[];
+  sheets: Sheet[];
+}
+
+/** `offline` contacts no provider and fetches no CRL. The database is still opened. */
+export async function diagnose(file: string | undefined, now: number, offline: boolean): Promise<Diagnosis> {
+  let config: Config;
+  try {
+    config = loadConfig(file);
+  } catch (error) {
+    if (!(error instanceof OperatorError)) throw error;
+    const faults =
+      error instanceof ConfigError ? error.faults : [{ key: 'configuration', text: error.message }];
+    return { findings: faults.map(({ key, text }) => failure(key, text)), sheets: [] };
+  }
+
+  const { fhir, web } = config;
+  const findings = await Promise.all([
+    checkListener(config, 'fhir.tls', fhir, now),
+    ...(web ? [checkListener(config, 'web.tls', web, now)] : []),
+    attempt('fhir.trust.ca', async () => {
+      const authorities = await readCertificates(fhir.trust.ca);
+      const crls = await checkCrls(fhir.trust, authorities, now, offline);
+      return [...checkAuthorities(config, authorities, now), ...crls];
+    }),
+    checkDatabase(config, now),
+    ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
+  ]);
+  return {
+    findings: [ok('configuration', `${configPath(file)} is valid.`), ...findings.flat()],
+    sheets: sheetsOf(config),
+  };
+}

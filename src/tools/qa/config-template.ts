@@ -1,0 +1,74 @@
+import { randomBytes } from 'node:crypto';
+import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
+
+/** A first configuration, with fresh secrets. What is commented out loads as it stands once uncommented. */
+export function configTemplate(): string {
+  return `# yaml-language-server: $schema=./sas-gateway.schema.json
+#
+# This file holds secrets. Paths are relative to it.
+# A value may be "\${NAME}" to read the environment, or "\${file:path}" to read a mounted secret.
+
+# A SQLite file, or a postgresql:// URL.
+database: file:./data/gateway.db
+
+# Encrypts stored tokens and keys.
+secret: "${randomBytes(32).toString('hex')}"
+
+# The listener on which the SAS sends accounts (INT_R02).
+fhir:
+  listen: 127.0.0.1:8443
+  # The URL that the SAS calls, as do replay and check. Its path is the route prefix.
+  baseUrl: https://localhost:8443/fhir
+  tls:
+    cert: certs/server.pem
+    key: certs/server.key
+  # A development CA. For the real SAS, list IGC-Santé's root and intermediate, and their CRLs.
+  trust:
+    ca: [certs/ca.pem]
+    crl: [certs/ca.crl]
+  # A repeated POST gets 200 with "replay", and 422 with "reject". ANS's kit and check want "reject".
+  duplicateCreate: replay
+
+# The private listener for your app and your monitoring.
+api:
+  listen: 127.0.0.1:9090
+  token: "${randomBytes(32).toString('hex')}"
+
+# The audit trail holds names, emails and addresses. Without a limit, it is kept for ever.
+events:
+  retentionDays: 365
+
+# One block for each SAS environment, named by its origin value.
+sas:
+  sas-integration:
+    # The subject of certs/client.pem. ANS gives the real ones.
+    clients:
+      - { cn: ${DEVELOPMENT_CLIENT.cn}, ou: "${DEVELOPMENT_CLIENT.ou}" }
+    # To log regulators in (INT_SSO), uncomment login here, and web and app below.
+    # login:
+    #   clientId: given-by-ans
+    #   clientSecret: given-by-ans
+    #   idpConnect: any # "psc" refuses regulators who entered the SAS with a password.
+
+# The listener that browsers reach.
+# web:
+#   listen: 127.0.0.1:8080
+#   baseUrl: http://localhost:8080/sas
+
+# Your app. For webhooks with no login, app and its webhook are enough.
+# app:
+#   baseUrl: http://localhost:3000
+#   loginUrl: http://localhost:3000/login
+#   handoffUrl: http://localhost:3000/sas-login # Leave it out for forward-auth.
+#   terms: { version: "1", url: "http://localhost:3000/terms" } # Or false, if your app asks.
+#   webhook:
+#     url: http://localhost:3000/hooks/sas
+#     secret: "whsec_${randomBytes(32).toString('base64')}"
+
+# What replay and check present when they are given no flags.
+qa:
+  cert: certs/client.pem
+  key: certs/client.key
+  ca: certs/ca.pem
+`;
+}

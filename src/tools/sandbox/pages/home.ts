@@ -1,0 +1,105 @@
+import { type Html, html } from '../../../doors/http/html.js';
+import { type Member, nameOf } from '../roster.js';
+import type { Mail, Sandbox } from '../sandbox.js';
+import { slotsAt } from '../slots.js';
+import { type Desk, METHODS, page, pushDetails, sasLoginFields, toneOf } from './parts.js';
+
+function memberRow(member: Member): Html {
+  const { id, email, nationalId, active } = member;
+  const [verb, label] = active ? ['withdraw', 'Retirer'] : ['restore', 'Rétablir'];
+  return html`<li>
+    <div>
+      <strong>${nameOf(member)}</strong>
+      <span class="badge ${active ? 'good' : 'bad'}">${active ? 'Actif' : 'Retiré'}</span>
+      <p class="note">
+        ${email}<br />${nationalId ? `Identifiant national ${nationalId}` : 'Identifiant technique seul'}
+      </p>
+    </div>
+    <form method="post" action="/regulators/${id}/${verb}" class="actions">
+      <a href="/regulators/${id}" aria-label="Modifier ${nameOf(member)}">Modifier</a>
+      <button class="secondary small" aria-label="${label} ${nameOf(member)}">${label}</button>
+    </form>
+  </li>`;
+}
+
+function deskForm(members: Member[], desk: Desk | undefined): Html {
+  if (!desk) return html`<form method="post" action="/login" class="stack">${sasLoginFields(members)}</form>`;
+  return html`<form method="post" action="/logout" class="notice spread">
+    <p>
+      <strong>${nameOf(desk.regulator)}</strong> est au poste<br /><span class="note"
+        >Connexion&nbsp;: ${METHODS[desk.method]}</span
+      >
+    </p>
+    <button class="secondary small">Quitter le poste</button>
+  </form>`;
+}
+
+function slotLinks(agendaUrl: string): Html[] {
+  return slotsAt(agendaUrl, Date.now()).map(
+    ({ time, practitioner, place, url }) =>
+      html`<a class="slot" href="${url}">
+        <strong>${time}</strong>
+        <span>${practitioner}<br /><span class="note">${place}</span></span>
+      </a>`,
+  );
+}
+
+function mailbox(mails: Mail[]): Html {
+  const rows = mails.map(
+    ({ to, subject, link }) =>
+      html`<li><a href="${link}">${subject}</a> <span class="note">${to}</span></li>`,
+  );
+  return html`<h3>Courriels envoyés par l’éditeur</h3>
+    ${
+      rows.length > 0
+        ? html`<ul>
+            ${rows}
+          </ul>`
+        : html`<p class="note">Aucun : la création d’un compte n’en déclenche pas.</p>`
+    }`;
+}
+
+export function homePage({ setup, roster, mails }: Sandbox, desk: Desk | undefined): string {
+  const { editor, idpConnect } = setup;
+  const { members, pushes } = roster;
+  const [latest] = pushes;
+  return page(
+    'Plateforme SAS simulée',
+    html`<div class="columns">
+        <section class="card">
+          <div class="spread">
+            <h2><span class="step">1</span> Régulateurs</h2>
+            <a class="button small" href="/regulators">Créer un régulateur</a>
+          </div>
+          <ul>
+            ${members.map(memberRow)}
+          </ul>
+          ${latest && html`<p class="notice ${toneOf(latest)}">${latest.title}&nbsp;: <a href="#exchanges">${latest.answer ? `réponse ${latest.answer.status}` : 'pas de réponse'}</a></p>`}
+        </section>
+        <div class="stack">
+          <section class="card">
+            <h2><span class="step">2</span> Poste de régulation</h2>
+            ${deskForm(roster.people(), desk)}
+            ${idpConnect === 'psc' && html`<p class="note">L’éditeur refuse les connexions par mot de passe.</p>`}
+          </section>
+          <section class="card">
+            <h2><span class="step">3</span> Créneaux de demain</h2>
+            <div class="slots">${slotLinks(editor.agendaUrl)}</div>
+          </section>
+        </div>
+      </div>
+      <section class="card" id="exchanges">
+        <h2>Échanges FHIR en TLS mutuel</h2>
+        ${latest ? html`<div>${pushes.map((push) => pushDetails(push, push === latest))}</div>` : html`<p class="note">Créez, modifiez ou retirez un régulateur : la requête et sa réponse s’afficheront ici.</p>`}
+      </section>
+      <section class="card">
+        <h2>Chez l’éditeur, sans passer par le SAS</h2>
+        <p>
+          Sa <a href="${editor.loginUrl}">page de connexion</a> ouvre le même compte, sans l’habilitation de
+          régulateur.
+        </p>
+        ${mails && mailbox(mails)}
+      </section>`,
+    'wide',
+  );
+}

@@ -1,0 +1,114 @@
+import { randomBytes } from 'node:crypto';
+import { presets } from '../../platform/config/presets.js';
+import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
+import { randomToken } from '../../domain/sessions/tokens.js';
+import type { Ports } from './ports.js';
+
+export const ENVIRONMENT = 'sas-integration';
+export const CLIENT_ID = 'editor';
+
+/** The app that slots lead to. */
+export interface Editor {
+  agendaUrl: string;
+  loginUrl: string;
+  handoffUrl: string;
+  /** Absent for an app that takes no webhooks. */
+  webhookUrl?: string;
+  apiToken?: string;
+  webhookSecret?: string;
+}
+
+export interface DemoOptions {
+  /** The sandbox's port. The other listeners take the next ones. */
+  port: number;
+  idpConnect: 'any' | 'psc';
+  /** An editor's own app, in place of the example. */
+  editor?: Editor;
+}
+
+/** Every address and secret of one run. */
+export interface Setup {
+  ports: Ports;
+  idpConnect: DemoOptions['idpConnect'];
+  sandboxUrl: string;
+  exampleUrl: string;
+  fhirUrl: string;
+  webUrl: string;
+  apiUrl: string;
+  editor: Editor & { apiToken: string; webhookSecret: string };
+  sas: { issuer: string; clientSecret: string };
+  psc: { issuer: string; clientSecret: string };
+}
+
+export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports): Setup {
+  // To a browser, 127.0.0.1 and localhost are two sites, as the SAS and an editor are.
+  const sandboxUrl = `http://127.0.0.1:${ports.sandbox}`;
+  const exampleUrl = `http://localhost:${ports.example}`;
+  const editor = own ?? {
+    agendaUrl: `${exampleUrl}/agenda`,
+    loginUrl: `${exampleUrl}/login`,
+    handoffUrl: `${exampleUrl}/sas-login`,
+    webhookUrl: `${exampleUrl}/hooks/sas`,
+  };
+  return {
+    ports,
+    idpConnect,
+    sandboxUrl,
+    exampleUrl,
+    fhirUrl: `https://127.0.0.1:${ports.fhir}/fhir`,
+    webUrl: `http://localhost:${ports.web}/sas`,
+    apiUrl: `http://127.0.0.1:${ports.api}`,
+    editor: {
+      ...editor,
+      apiToken: own?.apiToken ?? randomToken(),
+      webhookSecret: own?.webhookSecret ?? `whsec_${randomBytes(24).toString('base64')}`,
+    },
+    sas: { issuer: `${sandboxUrl}/realms/sas`, clientSecret: randomToken() },
+    psc: { issuer: `${sandboxUrl}/auth/realms/esante-wallet`, clientSecret: randomToken() },
+  };
+}
+
+/** The gateway's configuration, for a folder that holds the development PKI in certs/. */
+export function configurationOf(setup: Setup): object {
+  const { ports, editor, idpConnect } = setup;
+  const identity = { cert: 'certs/client.pem', key: 'certs/client.key' };
+  const pscBackChannel = `https://127.0.0.1:${ports.psc}${new URL(setup.psc.issuer).pathname}`;
+  const { token, userinfo } = presets.psc.paths;
+  return {
+    database: 'file:./data/gateway.db',
+    secret: randomToken(),
+    fhir: {
+      listen: `127.0.0.1:${ports.fhir}`,
+      baseUrl: setup.fhirUrl,
+      tls: { cert: 'certs/server.pem', key: 'certs/server.key' },
+      trust: { ca: ['certs/ca.pem'], crl: ['certs/ca.crl'] },
+    },
+    web: { listen: `127.0.0.1:${ports.web}`, baseUrl: setup.webUrl },
+    api: { listen: `127.0.0.1:${ports.api}`, token: editor.apiToken },
+    app: {
+      baseUrl: new URL(editor.agendaUrl).origin,
+      loginUrl: editor.loginUrl,
+      handoffUrl: editor.handoffUrl,
+      terms: { version: '2026-01', url: `${setup.exampleUrl}/terms` },
+      ...(editor.webhookUrl && { webhook: { url: editor.webhookUrl, secret: editor.webhookSecret } }),
+    },
+    sas: {
+      [ENVIRONMENT]: {
+        clients: [DEVELOPMENT_CLIENT],
+        login: { clientId: CLIENT_ID, ...setup.sas, idpConnect },
+      },
+    },
+    providers: {
+      psc: {
+        preset: 'psc',
+        clientId: CLIENT_ID,
+        ...setup.psc,
+        endpoints: { token: pscBackChannel + token, userinfo: pscBackChannel + userinfo },
+        ca: 'certs/ca.pem',
+        clientCertificate: identity,
+        accounts: ENVIRONMENT,
+      },
+    },
+    qa: { ...identity, ca: 'certs/ca.pem' },
+  };
+}
