@@ -3,40 +3,31 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import ts from 'typescript-eslint';
 
-// Folders of src/, lowest first. A folder imports from its own layer and those before it.
-const layers = [
-  ['text', 'client'],
-  ['config'],
-  ['store', 'pki'],
-  ['events'],
-  ['sessions'],
-  ['accounts'],
-  ['http'],
-  ['fhir', 'login', 'api', 'webhooks'],
-  ['qa', 'doctor'],
-  ['sandbox'],
-  ['cli'],
-];
+// The layers of src/, lowest first. Each imports from itself and from those before it.
+const layers = ['client', 'platform', 'domain', 'partners', 'doors', 'gateway', 'tools', 'cli'];
+const filesOf = (layer) => (layer === 'gateway' ? ['src/*.ts'] : [`src/${layer}/**`]);
+const NETWORK = '^(fastify|@fastify/.*|undici|openid-client|fhir-kit-client|node:(https?|net|tls))$';
 
-const importsPointDown = layers.slice(0, -1).map((folders, index) => ({
-  files: folders.map((folder) => `src/${folder}/**`),
-  rules: {
-    'no-restricted-imports': [
-      'error',
-      {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${layers
-              .slice(index + 1)
-              .flat()
-              .join('|')})/`,
-            message: 'Imports point downward only: see docs/architecture.md.',
-          },
-        ],
-      },
-    ],
-  },
-}));
+const importsPointDown = layers.slice(0, -1).map((layer, index) => {
+  const above = `^(\\.\\.?/)+(${layers.slice(index + 1).join('|')}|index)(/|\\.js$)`;
+  const upward = layer === 'client' ? '^\\.\\./' : above;
+  const message = 'Imports point downward only: see docs/architecture.md.';
+  const patterns = [
+    { regex: upward, message },
+    ...(layer === 'domain' ? [{ regex: NETWORK, message: 'The domain speaks no protocol.' }] : []),
+  ];
+  const lazy = `ImportExpression[source.value=/${upward.replaceAll('/', '\\x2f')}/]`;
+  return {
+    files: filesOf(layer),
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-syntax': ['error', { selector: lazy, message }],
+      'no-restricted-globals': ['client', 'tools'].includes(layer)
+        ? 'off'
+        : ['error', { name: 'fetch', message: 'Call out through platform/outbound.' }],
+    },
+  };
+});
 
 export default defineConfig(
   { ignores: ['dist', 'src/platform/store/generated'] },

@@ -1,26 +1,26 @@
 import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
+import { pruneEvents } from './domain/events/retention.js';
+import { Dispatcher } from './domain/outbox/dispatcher.js';
+import { backlog } from './domain/outbox/outbox.js';
+import { sweep } from './domain/sessions/sweep.js';
 import { buildApiApp } from './doors/api/app.js';
+import { registerGauges } from './doors/api/gauges.js';
+import { buildFhirApp } from './doors/fhir/app.js';
+import { buildWebApp } from './doors/web/app.js';
+import { createLoginServices, type WebServices } from './doors/web/services.js';
 import { type Clock, DAY, HOUR, SECOND } from './platform/clock.js';
 import { parseListen } from './platform/config/addresses.js';
 import type { Config } from './platform/config/schema.js';
 import { explain, OperatorError } from './platform/errors.js';
-import { pruneEvents } from './domain/events/retention.js';
-import { buildFhirApp } from './doors/fhir/app.js';
-import { registerGauges } from './doors/api/gauges.js';
-import type { Services } from './doors/http/listener.js';
 import { repeat } from './platform/job.js';
 import { createLogger, type Logger } from './platform/log.js';
-import { buildWebApp } from './doors/web/app.js';
-import { createLoginServices, type LoginServices } from './doors/web/services.js';
 import { Metrics } from './platform/metrics.js';
 import { Reloader } from './platform/pki/reload.js';
 import { ServerTls } from './platform/pki/server-tls.js';
 import { Trust } from './platform/pki/trust.js';
-import { sweep } from './domain/sessions/sweep.js';
+import type { Services } from './platform/services.js';
 import { openStore } from './platform/store/store.js';
-import { Dispatcher } from './domain/outbox/dispatcher.js';
-import { backlog } from './domain/outbox/outbox.js';
 
 export interface GatewayOptions {
   clock?: Clock;
@@ -69,7 +69,7 @@ async function listen(
 
 function startJobs(
   services: Services,
-  parts: { trust: Trust; reloader: Reloader; logins?: LoginServices },
+  parts: { trust: Trust; reloader: Reloader; logins?: WebServices },
   cleanups: Cleanups,
 ): void {
   const { config, store, clock, log } = services;

@@ -10,10 +10,12 @@ import {
   storedName,
 } from '../../domain/accounts/lookup.js';
 import { unlink } from '../../domain/accounts/unlink.js';
+import { latestTrail } from '../../domain/events/trail.js';
 import { accountsOf, type Config } from '../../platform/config/schema.js';
 import { explain, OperatorError } from '../../platform/errors.js';
-import { latestTrail } from '../../domain/events/trail.js';
 import type { Store } from '../../platform/store/store.js';
+import { notEmpty, withStore } from '../operating.js';
+import { type ConfigOption, configOption, examples } from '../options.js';
 import { eventLayout, printInquiry } from '../print/inquiry.js';
 import {
   counted,
@@ -23,8 +25,6 @@ import {
   printList,
   withFormats,
 } from '../print/listing.js';
-import { notEmpty, withStore } from '../operating.js';
-import { type ConfigOption, configOption, examples } from '../options.js';
 import { printJson, printLine } from '../print/terminal.js';
 
 interface Options extends ConfigOption, FormatOptions {

@@ -2,10 +2,10 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { explain, OperatorError } from '../../platform/errors.js';
-import { junitReport, printChecks } from '../print/check-report.js';
 import { examples } from '../options.js';
-import { addConnectionOptions, connectionOf } from '../qa-options.js';
+import { junitReport, printChecks } from '../print/check-report.js';
 import { conclude, progressBar } from '../print/qa-report.js';
+import { addConnectionOptions, connectionOf } from '../qa-options.js';
 
 interface Options {
   badCert?: string[];

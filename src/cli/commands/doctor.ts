@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import type { Sheet } from '../../tools/doctor/sheet.js';
-import { counted } from '../print/listing.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
+import { counted } from '../print/listing.js';
 import { printJson, printLine, printTable } from '../print/terminal.js';
 
 function printSheet({ environment, fhirEndpoint, callbackUrl, appUrl, clientId, clients }: Sheet): void {

@@ -1,15 +1,15 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
 import { eventsAbout, eventsOfRequest, inquire, personOfRequest } from '../../domain/accounts/inquiry.js';
 import { accountsNamed } from '../../domain/accounts/lookup.js';
-import { explain } from '../../platform/errors.js';
 import { typesMatching } from '../../domain/events/events.js';
 import { beforeLast, latestTrail, listTrail } from '../../domain/events/trail.js';
+import { explain } from '../../platform/errors.js';
 import type { Db, Prisma } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
-import { eventLayout, printInquiry, printRefusal } from '../print/inquiry.js';
-import { type FormatOptions, pagesOf, printList, withFormats } from '../print/listing.js';
 import { notEmpty, wholeNumber, withStore } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
+import { eventLayout, printInquiry, printRefusal } from '../print/inquiry.js';
+import { type FormatOptions, pagesOf, printList, withFormats } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 interface Options extends ConfigOption, FormatOptions {

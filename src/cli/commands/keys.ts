@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
-import { type FormatOptions, type Layout, printList, withFormats } from '../print/listing.js';
 import { withStore } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
+import { type FormatOptions, type Layout, printList, withFormats } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 interface Key {

@@ -2,8 +2,8 @@ import { dirname, join, relative } from 'node:path';
 import { type Command, Option } from 'commander';
 import { configPath } from '../../platform/config/load.js';
 import { type ConfigOption, examples } from '../options.js';
-import { addConnectionOptions, connectionOf, encodingOption } from '../qa-options.js';
 import { conclude, fixturePrinter } from '../print/qa-report.js';
+import { addConnectionOptions, connectionOf, encodingOption } from '../qa-options.js';
 
 interface Options extends ConfigOption {
   method: 'put' | 'post';

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
 import { examples } from '../options.js';
-import { encodingOption } from '../qa-options.js';
 import { conclude, fixturePrinter } from '../print/qa-report.js';
+import { encodingOption } from '../qa-options.js';
 
 export function validateCommand(program: Command): void {
   program

@@ -1,7 +1,9 @@
 import type { Command } from 'commander';
-import { OperatorError } from '../../platform/errors.js';
 import { listDeliveries, type PendingDelivery, retryDeliveries } from '../../domain/outbox/deliveries.js';
 import { backlog } from '../../domain/outbox/outbox.js';
+import { OperatorError } from '../../platform/errors.js';
+import { wholeNumber, withStore } from '../operating.js';
+import { type ConfigOption, configOption, examples } from '../options.js';
 import {
   counted,
   type FormatOptions,
@@ -10,8 +12,6 @@ import {
   printList,
   withFormats,
 } from '../print/listing.js';
-import { wholeNumber, withStore } from '../operating.js';
-import { type ConfigOption, configOption, examples } from '../options.js';
 import { printLine } from '../print/terminal.js';
 
 const layout: Layout<PendingDelivery> = {

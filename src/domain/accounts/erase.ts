@@ -1,7 +1,7 @@
 import { OperatorError } from '../../platform/errors.js';
+import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
 import { type Account, presentAccount } from './account.js';
 import { accountNamed, accountsNamed, storedName } from './lookup.js';
 

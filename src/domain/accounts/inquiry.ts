@@ -1,6 +1,6 @@
 // "Why could this person not log in?"
-import { latestTrail, type TrailEvent } from '../events/trail.js';
 import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
+import { latestTrail, type TrailEvent } from '../events/trail.js';
 import { type Account, presentAccount } from './account.js';
 import { accountsNamed, formerHolders, storedName } from './lookup.js';
 import { pinnedIn } from './unlink.js';

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { Fault } from '../../platform/errors.js';
-import { type EventType, type Occasion, recordEvents } from '../events/events.js';
-import { endSessions } from '../sessions/end.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
+import { type EventType, type Occasion, recordEvents } from '../events/events.js';
+import { endSessions } from '../sessions/end.js';
 import { type Account, type AccountFilter, presentAccount } from './account.js';
 import { type AccountRequest, decide, ID_KINDS, type Regulator, sameRegulator } from './rules.js';
 

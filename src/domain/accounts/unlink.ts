@@ -1,6 +1,6 @@
+import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import type { AccountRow, Db } from '../../platform/store/dialect.js';
 
 /** The SAS environments in which an account is pinned to a user. */
 export function pinnedIn({ subjects }: AccountRow): string[] {

@@ -1,17 +1,17 @@
 import { randomUUID } from 'node:crypto';
+import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
 import { endOf } from '../sessions/session.js';
 import { type Destination, issueTicket } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
-import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Attempt } from './attempts.js';
-import { type Browser, sessionsOf } from '../../doors/web/cookies.js';
+import { type Browser, sessionsOf } from './browser.js';
 import { directPolicy } from './direct-policy.js';
-import type { Provider } from '../../partners/providers/provider.js';
+import { withParameters } from './links.js';
+import type { Provider } from './provider.js';
 import { sasPolicy } from './sas-policy.js';
-import type { LoginServices } from '../../doors/web/services.js';
-import { withParameters } from '../../doors/web/urls.js';
+import type { LoginServices } from './services.js';
 import type { Policy, User } from './user.js';
 
 /** A login whose user is known. */

@@ -1,13 +1,12 @@
 import { MINUTE } from '../../platform/clock.js';
 import { Fault } from '../../platform/errors.js';
-import type { Destination } from '../sessions/tickets.js';
-import { hashToken } from '../sessions/tokens.js';
 import type { Db, LoginAttemptRow } from '../../platform/store/dialect.js';
 import type { Sealer } from '../../platform/store/sealer.js';
-import type { Browser } from '../../doors/web/cookies.js';
-import type { Challenge } from '../../partners/providers/authorization.js';
-import type { Provider } from '../../partners/providers/provider.js';
-import type { LoginServices } from '../../doors/web/services.js';
+import type { Destination } from '../sessions/tickets.js';
+import { hashToken } from '../sessions/tokens.js';
+import type { Browser } from './browser.js';
+import type { Challenge, Provider } from './provider.js';
+import type { LoginServices } from './services.js';
 import type { User } from './user.js';
 
 const LIFETIME = 15 * MINUTE;

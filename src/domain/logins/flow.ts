@@ -1,17 +1,21 @@
 import { SECOND } from '../../platform/clock.js';
 import { Fault } from '../../platform/errors.js';
+import type { Db } from '../../platform/store/dialect.js';
 import type { Occasion } from '../events/events.js';
 import type { Destination } from '../sessions/tickets.js';
 import { randomToken, spendToken } from '../sessions/tokens.js';
-import type { Db } from '../../platform/store/dialect.js';
 import { admit, type Arrival, displaceOthers, type Next, policyOf } from './admit.js';
 import { type Attempt, saveAttempt, spendAttempt } from './attempts.js';
-import type { Browser } from '../../doors/web/cookies.js';
-import type { Challenge } from '../../partners/providers/authorization.js';
-import type { Grant, Provider } from '../../partners/providers/provider.js';
-import { CLOCK_TOLERANCE_SECONDS, MAX_TOKEN_AGE_SECONDS } from '../../partners/providers/verifier.js';
-import type { LoginServices } from '../../doors/web/services.js';
-import { linkTo } from '../../doors/web/urls.js';
+import type { Browser } from './browser.js';
+import { linkTo } from './links.js';
+import {
+  type Challenge,
+  CLOCK_TOLERANCE_SECONDS,
+  type Grant,
+  MAX_TOKEN_AGE_SECONDS,
+  type Provider,
+} from './provider.js';
+import type { LoginServices } from './services.js';
 import { identify, textClaim } from './user.js';
 
 /** Gives the provider's URL. Even a browser with a live session goes there: someone else may be at the desk. */

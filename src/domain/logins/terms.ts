@@ -3,9 +3,9 @@ import { recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
 import { admit, type Arrival, type Next, policyOf } from './admit.js';
 import { type Attempt, type Progress, spendAttempt } from './attempts.js';
-import { sessionsOf } from '../../doors/web/cookies.js';
-import type { LoginServices } from '../../doors/web/services.js';
-import { linkTo } from '../../doors/web/urls.js';
+import { sessionsOf } from './browser.js';
+import { linkTo } from './links.js';
+import type { LoginServices } from './services.js';
 
 /**
  * A second click on the button makes the browser drop the first answer, with its cookie or ticket.

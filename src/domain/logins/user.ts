@@ -1,10 +1,10 @@
 import type { Identity } from '../../client/types.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { Fault } from '../../platform/errors.js';
-import type { SessionPayload } from '../sessions/session.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { isStorable } from '../../platform/text/clean.js';
-import type { Grant } from '../../partners/providers/provider.js';
+import type { SessionPayload } from '../sessions/session.js';
+import type { Grant } from './provider.js';
 
 /** Someone whom a provider has vouched for. */
 export interface User {

@@ -1,11 +1,11 @@
+import { sendWebhook } from '../../partners/app/webhooks.js';
 import type { WebhookConfig } from '../../platform/config/schema.js';
 import { explain } from '../../platform/errors.js';
-import type { Services } from '../../doors/http/listener.js';
 import { singleFlight } from '../../platform/job.js';
+import type { Services } from '../../platform/services.js';
 import type { DeliveryRow } from '../../platform/store/dialect.js';
 import { Lease } from './lease.js';
 import { dueDeliveries, enqueue, markDelivered, markFailed, unqueued } from './outbox.js';
-import { sendWebhook } from '../../partners/app/webhooks.js';
 
 const AT_ONCE = 16;
 /** Retries get half the places at most, so that accounts whose receiver hangs leave room for the others. */

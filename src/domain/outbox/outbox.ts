@@ -1,7 +1,7 @@
 import { MINUTE, SECOND } from '../../platform/clock.js';
-import { CHANGE_TYPES } from '../events/events.js';
 import type { Db, DeliveryRow, EventRow } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
+import { CHANGE_TYPES } from '../events/events.js';
 
 /** The last event that was turned into a delivery. */
 const CURSOR = 'webhook cursor';

@@ -1,5 +1,5 @@
-import { type Occasion, recordEvents } from '../events/events.js';
 import type { Db, Prisma } from '../../platform/store/dialect.js';
+import { type Occasion, recordEvents } from '../events/events.js';
 
 export type EndReason =
   | 'logout'

@@ -1,10 +1,10 @@
 import { calculateJwkThumbprint, exportJWK, generateKeyPair, type JWK } from 'jose';
 import { MINUTE } from '../../platform/clock.js';
 import { OperatorError } from '../../platform/errors.js';
-import { recordEvents } from '../events/events.js';
 import type { Db, SigningKeyRow } from '../../platform/store/dialect.js';
 import type { Sealer } from '../../platform/store/sealer.js';
 import type { Store } from '../../platform/store/store.js';
+import { recordEvents } from '../events/events.js';
 
 /** A new key is published this long before it signs, so that apps which cache the key set have it in time. */
 const NOTICE = 10 * MINUTE;

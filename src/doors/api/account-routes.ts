@@ -1,9 +1,9 @@
 import { Optional, type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { findAccount, listAccounts } from '../../domain/accounts/account.js';
-import { Fault } from '../../platform/errors.js';
 import { EVENT_TYPES, listEvents, presentEvent, typesMatching } from '../../domain/events/events.js';
-import type { Services } from '../http/listener.js';
+import { Fault } from '../../platform/errors.js';
+import type { Services } from '../../platform/services.js';
 import { emailFromQuery } from '../http/query.js';
 import { account, event, idParameter, limit, pageOf, term } from './schemas.js';
 

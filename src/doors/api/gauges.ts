@@ -1,12 +1,12 @@
 import type { X509Certificate } from 'node:crypto';
+import { backlog } from '../../domain/outbox/outbox.js';
 import { SECOND } from '../../platform/clock.js';
-import type { Services } from '../http/listener.js';
 import { singleFlight } from '../../platform/job.js';
 import type { Sample } from '../../platform/metrics.js';
 import { subjectOf } from '../../platform/pki/certificates.js';
 import type { Reloader } from '../../platform/pki/reload.js';
 import type { Trust } from '../../platform/pki/trust.js';
-import { backlog } from '../../domain/outbox/outbox.js';
+import type { Services } from '../../platform/services.js';
 
 export interface Watched {
   trust: Trust;

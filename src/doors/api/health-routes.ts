@@ -1,7 +1,7 @@
 import { Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
 import { Fault } from '../../platform/errors.js';
-import type { Services } from '../http/listener.js';
+import type { Services } from '../../platform/services.js';
 
 /** Orchestrators call these with no token. */
 export const OPEN_ROUTES = ['/healthz', '/readyz'];

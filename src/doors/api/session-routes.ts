@@ -1,11 +1,12 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance } from 'fastify';
-import { Fault } from '../../platform/errors.js';
-import { occasionOf, type Services } from '../http/listener.js';
 import { endSessions } from '../../domain/sessions/end.js';
 import type { LiveSessions } from '../../domain/sessions/live-sessions.js';
 import type { SessionServices } from '../../domain/sessions/session.js';
 import { redeemTicket } from '../../domain/sessions/tickets.js';
+import { Fault } from '../../platform/errors.js';
+import type { Services } from '../../platform/services.js';
+import { occasionOf } from '../http/listener.js';
 import { identity, idParameter, redeemedTicket, term } from './schemas.js';
 
 /** Absent when the gateway has no web listener. */

@@ -1,16 +1,17 @@
 import type { ServerOptions } from 'node:https';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { FHIR_JSON } from '../../domain/accounts/systems.js';
+import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.js';
 import { prefixOf, under } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
-import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.js';
-import { toFault } from '../http/faults.js';
-import { createListener, occasionOf, type Services } from '../http/listener.js';
 import type { Trust } from '../../platform/pki/trust.js';
+import type { Services } from '../../platform/services.js';
+import { toFault } from '../http/faults.js';
+import { createListener, occasionOf } from '../http/listener.js';
 import { admission } from './admit.js';
 import { fromConnection } from './presented-certificate.js';
 import { readRoutes } from './read-routes.js';
 import { faultOutcome, urlOf } from './resources.js';
-import { FHIR_JSON } from '../../domain/accounts/systems.js';
 import { upstreamRoute } from './upstream.js';
 import { writeRoutes } from './write-routes.js';
 

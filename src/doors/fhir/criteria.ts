@@ -1,9 +1,9 @@
 import type { AccountFilter } from '../../domain/accounts/account.js';
 import { ID_KINDS, type Identifier } from '../../domain/accounts/rules.js';
-import { Fault } from '../../platform/errors.js';
-import { emailFromQuery, strictPairs } from '../http/query.js';
-import { cleanText } from '../../platform/text/clean.js';
 import { kindOfSystem, SYSTEMS } from '../../domain/accounts/systems.js';
+import { Fault } from '../../platform/errors.js';
+import { cleanText } from '../../platform/text/clean.js';
+import { emailFromQuery, strictPairs } from '../http/query.js';
 
 export type Parameters = Map<string, string>;
 

@@ -1,10 +1,10 @@
 import { Ajv, type AnySchemaObject, type ErrorObject } from 'ajv';
 import type { Practitioner } from 'fhir/r4.js';
 import { ID_KINDS, type IdKind, type Regulator } from '../../domain/accounts/rules.js';
+import { SYSTEMS } from '../../domain/accounts/systems.js';
 import { Fault, type Issue } from '../../platform/errors.js';
 import { readPackageJson } from '../../platform/package.js';
 import { isRecord, isStorable } from '../../platform/text/clean.js';
-import { SYSTEMS } from '../../domain/accounts/systems.js';
 import { tidyPractitioner } from './tidy.js';
 
 const validate = new Ajv({ allErrors: true, verbose: true, strictTypes: false }).compile(

@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Account, accountVersions, findAccount, listAccounts } from '../../domain/accounts/account.js';
 import { under } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
-import type { Services } from '../http/listener.js';
+import type { Services } from '../../platform/services.js';
 import { rawQuery } from '../http/query.js';
 import {
   type Parameters,

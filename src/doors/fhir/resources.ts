@@ -1,9 +1,9 @@
 import type { Bundle, BundleEntry, CapabilityStatement, OperationOutcome, Practitioner } from 'fhir/r4.js';
 import type { Account } from '../../domain/accounts/account.js';
 import { identifiersOf, type Regulator } from '../../domain/accounts/rules.js';
+import { SAS_SOURCE, SYSTEMS } from '../../domain/accounts/systems.js';
 import type { Fault } from '../../platform/errors.js';
 import { readPackageJson, version } from '../../platform/package.js';
-import { SAS_SOURCE, SYSTEMS } from '../../domain/accounts/systems.js';
 
 const PROFILE = 'https://interop.esante.gouv.fr/ig/fhir/sas/StructureDefinition/FrPractitionerRegul';
 const TYPE_SYSTEM = 'http://interopsante.org/fhir/CodeSystem/fr-v2-0203';

@@ -1,7 +1,7 @@
 // Turns what real senders write into the one form that the schema describes. It refuses nothing: what it cannot
 // make sense of is passed on as it is, for the schema to name.
-import { cleanText, foldEmail, isRecord } from '../../platform/text/clean.js';
 import { kindOfSystem, SYSTEMS } from '../../domain/accounts/systems.js';
+import { cleanText, foldEmail, isRecord } from '../../platform/text/clean.js';
 
 type Json = Record<string, unknown>;
 

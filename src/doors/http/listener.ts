@@ -2,24 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { ServerOptions } from 'node:https';
 import type { Duplex } from 'node:stream';
 import Fastify, { type FastifyInstance, type FastifyReply, type FastifyRequest } from 'fastify';
-import { type Clock, SECOND } from '../../platform/clock.js';
-import type { Config } from '../../platform/config/schema.js';
-import { Fault, type FaultCode } from '../../platform/errors.js';
 import type { Occasion } from '../../domain/events/events.js';
-import type { Logger } from '../../platform/log.js';
-import type { Metrics } from '../../platform/metrics.js';
-import type { Store } from '../../platform/store/store.js';
+import { type Clock, SECOND } from '../../platform/clock.js';
+import { Fault, type FaultCode } from '../../platform/errors.js';
+import type { Services } from '../../platform/services.js';
 import { isRequestError, toFault } from './faults.js';
 import { answerOnSocket, lingerAfterAnswer } from './socket.js';
-
-/** What every listener is built from. */
-export interface Services {
-  config: Config;
-  store: Store;
-  clock: Clock;
-  log: Logger;
-  metrics: Metrics;
-}
 
 declare module 'fastify' {
   interface FastifyRequest {

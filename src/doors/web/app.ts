@@ -3,18 +3,17 @@ import cookie from '@fastify/cookie';
 import formbody from '@fastify/formbody';
 import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.js';
+import { withParameters } from '../../domain/logins/links.js';
+import type { LoginServices } from '../../domain/logins/services.js';
 import { MINUTE } from '../../platform/clock.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
-import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.js';
 import { createListener, occasionOf } from '../http/listener.js';
-import { backchannelLogoutRoute } from './backchannel-logout.js';
 import { forwardAuthRoutes } from './forward-auth.js';
 import { loginRoutes } from './login-routes.js';
-import { logoutRoutes } from './logout-routes.js';
+import { backchannelLogoutRoute, logoutRoutes } from './logout-routes.js';
 import { contentSecurityPolicy, failurePage, HTML_TYPE } from './pages.js';
-import type { LoginServices } from './services.js';
-import { withParameters } from './urls.js';
 
 export function buildWebApp(services: LoginServices, tls?: ServerOptions): FastifyInstance {
   const { store, clock, log, web, app: editor } = services;

@@ -1,18 +1,12 @@
 import type { CookieSerializeOptions } from '@fastify/cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
-import type { Prisma } from '../../platform/store/dialect.js';
+import type { Browser } from '../../domain/logins/browser.js';
 import { hashToken, randomToken } from '../../domain/sessions/tokens.js';
 
 // __Host- keeps other hosts of the domain from setting them. Both end when the browser closes.
 const SESSION_COOKIE = '__Host-sas-session';
 const BROWSER_COOKIE = '__Host-sas-browser-';
 const ATTRIBUTES: CookieSerializeOptions = { path: '/', secure: true, httpOnly: true, sameSite: 'lax' };
-
-/** What a browser proves about itself, as it is stored. */
-export interface Browser {
-  hashes: string[];
-  cookieHash: string | undefined;
-}
 
 const SESSION_VALUE = new RegExp(`(?:^|;)\\s*${SESSION_COOKIE}=([\\da-f]{64})\\s*(?:;|$)`);
 
@@ -43,11 +37,6 @@ export function bindBrowser(request: FastifyRequest, reply: FastifyReply): strin
   const value = randomToken();
   reply.setCookie(BROWSER_COOKIE + request.id.slice(0, 6), value, ATTRIBUTES);
   return hashToken(value);
-}
-
-/** Every session of this browser, even one whose cookie another tab's login has overwritten. */
-export function sessionsOf({ hashes, cookieHash }: Browser): Prisma.SessionWhereInput {
-  return { OR: [{ browserHash: { in: hashes } }, { cookieHash: cookieHash ?? '' }] };
 }
 
 export function setSessionCookie(reply: FastifyReply, cookie: string): void {

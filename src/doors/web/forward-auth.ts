@@ -1,11 +1,12 @@
 import type { IncomingMessage } from 'node:http';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { linkTo } from '../../domain/logins/links.js';
+import type { LoginServices } from '../../domain/logins/services.js';
+import { IdentitySigner } from '../../domain/sessions/identity-signer.js';
 import { rawQuery } from '../http/query.js';
 import { addShortcut } from '../http/shortcut.js';
-import { IdentitySigner } from '../../domain/sessions/identity-signer.js';
 import { sessionCookie } from './cookies.js';
-import type { LoginServices } from './services.js';
-import { linkTo, sasOrigins } from './urls.js';
+import { sasOrigins } from './urls.js';
 
 /** Whether the proxied request is a browser opening a page. A script's request cannot follow a login. */
 function isNavigation({ headers }: IncomingMessage): boolean {

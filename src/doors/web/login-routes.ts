@@ -1,16 +1,17 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import { Fault } from '../../platform/errors.js';
-import { occasionOf } from '../http/listener.js';
-import { rawQuery } from '../http/query.js';
-import { isRecord } from '../../platform/text/clean.js';
 import type { Next } from '../../domain/logins/admit.js';
 import { findAttempt } from '../../domain/logins/attempts.js';
-import { bindBrowser, browserOf, setSessionCookie } from './cookies.js';
 import { beginLogin, finishLogin } from '../../domain/logins/flow.js';
-import { HTML_TYPE, termsPage } from './pages.js';
-import type { LoginServices } from './services.js';
+import { linkTo } from '../../domain/logins/links.js';
+import type { LoginServices } from '../../domain/logins/services.js';
 import { acceptTerms, declineTerms, loginAgain } from '../../domain/logins/terms.js';
-import { linkTo, readLoginRequest } from './urls.js';
+import { Fault } from '../../platform/errors.js';
+import { isRecord } from '../../platform/text/clean.js';
+import { occasionOf } from '../http/listener.js';
+import { rawQuery } from '../http/query.js';
+import { bindBrowser, browserOf, setSessionCookie } from './cookies.js';
+import { HTML_TYPE, termsPage } from './pages.js';
+import { readLoginRequest } from './urls.js';
 
 declare module 'fastify' {
   interface FastifyRequest {

@@ -1,35 +1,16 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
+import { receiveLogoutToken } from '../../domain/logins/backchannel-logout.js';
+import { linkTo } from '../../domain/logins/links.js';
+import { logOut } from '../../domain/logins/logout.js';
+import type { LoginServices } from '../../domain/logins/services.js';
+import { Fault } from '../../platform/errors.js';
+import { isRecord } from '../../platform/text/clean.js';
 import { occasionOf } from '../http/listener.js';
-import { endSessions } from '../../domain/sessions/end.js';
-import type { SessionPayload } from '../../domain/sessions/session.js';
-import type { SessionRow } from '../../platform/store/dialect.js';
-import { browserOf, clearSessionCookie, sessionsOf } from './cookies.js';
+import { browserOf, clearSessionCookie } from './cookies.js';
 import { HTML_TYPE, logoutPage } from './pages.js';
-import type { LoginServices } from './services.js';
-import { linkTo } from './urls.js';
-
-/** Where the browser goes once its session here has ended: to the provider too, if that one asks (EX PSC 20). */
-async function afterLogout(
-  { providers, sealer, app, log }: LoginServices,
-  session: SessionRow | null,
-): Promise<string> {
-  const provider = session && providers.get(session.provider);
-  const destination = provider?.settings.postLogoutUrl ?? app.loginUrl;
-  const payload =
-    provider?.settings.logoutAtProvider && session && (await sealer.open<SessionPayload>(session.payload));
-  // A header takes only the encoded form. The provider gets the URL as it is written, and was registered.
-  const direct = new URL(destination).href;
-  if (!payload) return direct;
-  try {
-    return await provider.logoutUrl(payload.tokens.idToken, destination);
-  } catch (err) {
-    log.warn({ err, provider: session.provider }, "the provider's logout endpoint is unknown");
-    return direct;
-  }
-}
 
 export function logoutRoutes(routes: FastifyInstance, services: LoginServices): void {
-  const { store, clock, web, app } = services;
+  const { web, app } = services;
   const confirmation = logoutPage(linkTo(services, '/logout'), app.baseUrl);
   const ownOrigins = [web.baseUrl, app.baseUrl].map((url) => new URL(url).origin);
 
@@ -46,17 +27,26 @@ export function logoutRoutes(routes: FastifyInstance, services: LoginServices): 
 
   routes.post('/logout', ownLimit, async (request, reply) => {
     if (needsConfirmation(request)) return reply.redirect(linkTo(services, '/logout'), 303);
-    const browser = browserOf(request);
-    const session = await store.write(async (tx) => {
-      const latest = await tx.session.findFirst({
-        where: sessionsOf(browser),
-        orderBy: { lastSeenAt: 'desc' },
-      });
-      await endSessions(tx, sessionsOf(browser), 'logout', occasionOf(request, clock));
-      await tx.loginAttempt.deleteMany({ where: { browserHash: { in: browser.hashes } } });
-      return latest;
-    });
+    const location = await logOut(services, browserOf(request), occasionOf(request, services.clock));
     clearSessionCookie(reply);
-    return reply.redirect(await afterLogout(services, session), 303);
+    return reply.redirect(location, 303);
+  });
+}
+
+export function backchannelLogoutRoute(routes: FastifyInstance, services: LoginServices): void {
+  // Counted apart from logins, as /logout is.
+  routes.post('/backchannel-logout', { config: { rateLimit: {} } }, async (request, reply) => {
+    const given = isRecord(request.body) ? request.body.logout_token : undefined;
+    const token = typeof given === 'string' ? given : '';
+    try {
+      await receiveLogoutToken(services, token, occasionOf(request, services.clock));
+      return await reply.send();
+    } catch (error) {
+      if (!(error instanceof Fault) || error.status >= 500) throw error;
+      request.faultCode = error.code;
+      // The caller is unknown, and the cause of an outage names hosts.
+      const description = error.code === 'token-invalid' ? error.message : 'The token cannot be checked now.';
+      return reply.code(400).send({ error: 'invalid_request', error_description: description });
+    }
   });
 }

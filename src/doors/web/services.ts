@@ -1,33 +1,25 @@
+import type { EditorApp, LoginServices } from '../../domain/logins/services.js';
+import { LiveSessions } from '../../domain/sessions/live-sessions.js';
+import { ensureKey } from '../../domain/sessions/signing-keys.js';
+import { OidcClient } from '../../partners/providers/provider.js';
 import { under } from '../../platform/config/addresses.js';
 import { providersOf } from '../../platform/config/providers.js';
-import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
-import type { Services } from '../http/listener.js';
-import { LiveSessions } from '../../domain/sessions/live-sessions.js';
-import type { SessionServices } from '../../domain/sessions/session.js';
-import { ensureKey } from '../../domain/sessions/signing-keys.js';
+import type { WebConfig } from '../../platform/config/schema.js';
+import type { Services } from '../../platform/services.js';
 import { createSealer } from '../../platform/store/sealer.js';
-import { Provider } from '../../partners/providers/provider.js';
 
-/** The `app` block beside a web listener, for which the loader requires these keys. */
-export type EditorApp = AppConfig & Required<Pick<AppConfig, 'baseUrl' | 'loginUrl' | 'terms'>>;
-
-export interface LoginServices extends Services, SessionServices {
-  web: WebConfig;
-  app: EditorApp;
-  providers: ReadonlyMap<string, Provider>;
-  sessions: LiveSessions;
-}
+export type WebServices = Omit<LoginServices, 'providers'> & { providers: ReadonlyMap<string, OidcClient> };
 
 /** It contacts no provider, so the gateway starts while they are down. */
-export async function createLoginServices(services: Services, web: WebConfig): Promise<LoginServices> {
+export async function createLoginServices(services: Services, web: WebConfig): Promise<WebServices> {
   const { config, store, clock, log } = services;
   const sealer = await createSealer(config);
   await ensureKey(store, sealer, clock());
 
   const redirectUri = new URL(under(web.baseUrl, '/callback')).href;
-  const providers = new Map<string, Provider>();
+  const providers = new Map<string, OidcClient>();
   for (const settings of providersOf(config)) {
-    providers.set(settings.name, new Provider(settings, redirectUri, services));
+    providers.set(settings.name, new OidcClient(settings, redirectUri, services));
     if (settings.idTokenSignature !== 'tls') continue;
     log.warn(
       { provider: settings.name },

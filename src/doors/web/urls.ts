@@ -1,18 +1,10 @@
-import { under } from '../../platform/config/addresses.js';
-import { Fault } from '../../platform/errors.js';
+import type { Provider } from '../../domain/logins/provider.js';
+import type { LoginServices } from '../../domain/logins/services.js';
 import type { Destination } from '../../domain/sessions/tickets.js';
-import type { Provider } from '../../partners/providers/provider.js';
-import type { LoginServices } from './services.js';
+import { Fault } from '../../platform/errors.js';
 
 const MAX_RETURN_TO = 4096;
 const MAX_STATE = 512;
-
-/** Adds parameters, and leaves those already there as they are written. */
-export function withParameters(base: string, parameters: Record<string, string>): string {
-  const url = new URL(base);
-  url.search = [url.search.slice(1), String(new URLSearchParams(parameters))].filter(Boolean).join('&');
-  return url.href;
-}
 
 /** Whether a value of `origin` is the SAS's mark. An app may have an `origin` parameter of its own. */
 function marksSas(origin: string, { config }: LoginServices): boolean {
@@ -74,13 +66,4 @@ export function readLoginRequest(
   const kept = pairs.filter((pair) => sasOrigins(pair, services).length === 0);
   if (kept.length < pairs.length) url.search = kept.length > 0 ? `?${kept.join('&')}` : '';
   return { provider, destination: { returnTo: url.href, state } };
-}
-
-/** The URL of one of the gateway's own routes. */
-export function linkTo(
-  { web }: LoginServices,
-  route: string,
-  parameters: Record<string, string> = {},
-): string {
-  return withParameters(under(web.baseUrl, route), parameters);
 }

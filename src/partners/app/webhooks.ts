@@ -1,8 +1,8 @@
 import { Webhook } from 'standardwebhooks';
+import { presentEvent } from '../../domain/events/events.js';
 import { SECOND } from '../../platform/clock.js';
 import type { WebhookConfig } from '../../platform/config/schema.js';
 import { withDeadline } from '../../platform/deadline.js';
-import { presentEvent } from '../../domain/events/events.js';
 import { version } from '../../platform/package.js';
 import type { EventRow } from '../../platform/store/dialect.js';
 

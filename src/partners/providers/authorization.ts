@@ -1,15 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { SignJWT } from 'jose';
 import * as oidc from 'openid-client';
+import type { Challenge } from '../../domain/logins/provider.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import type { Connection } from './connection.js';
-
-/** The random values that tie a provider's answer to one attempt. */
-export interface Challenge {
-  state: string;
-  nonce: string;
-  codeVerifier: string;
-}
 
 /** ANSSI R8 and R8+: the parameters as a JWS, which the user cannot alter. */
 function requestObject(

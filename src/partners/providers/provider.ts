@@ -1,23 +1,17 @@
 import * as oidc from 'openid-client';
+import * as logins from '../../domain/logins/provider.js';
+import type { ProviderTokens } from '../../domain/sessions/session.js';
+import { randomToken } from '../../domain/sessions/tokens.js';
 import { SECOND } from '../../platform/clock.js';
 import { isPlainHttp, type ProviderSettings } from '../../platform/config/providers.js';
 import { Fault } from '../../platform/errors.js';
-import type { ProviderTokens, SessionProvider } from '../../domain/sessions/session.js';
-import { randomToken } from '../../domain/sessions/tokens.js';
 import { isRecord, isStorable } from '../../platform/text/clean.js';
-import { authorizationParameters, type Challenge, clientAuthentication } from './authorization.js';
+import { authorizationParameters, clientAuthentication } from './authorization.js';
 import { Connection } from './connection.js';
 import { isRefusal, providerFault } from './failures.js';
 import { ProviderKeys } from './keys.js';
 import { type MetadataServices, metadataSource } from './metadata.js';
-import { CLOCK_TOLERANCE_SECONDS, createVerifier, MAX_TOKEN_AGE_SECONDS, type Verifier } from './verifier.js';
-
-/** A token endpoint's answer, its ID token verified. */
-export interface Grant {
-  claims: oidc.IDToken;
-  accessToken: string;
-  tokens: ProviderTokens;
-}
+import { createVerifier } from './verifier.js';
 
 type TokenAnswer = oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers;
 
@@ -27,9 +21,9 @@ const DEFAULT_LIFETIME_SECONDS = 120;
 const invalid = (text: string): Fault => new Fault('token-invalid', text);
 
 /** OpenID Connect with one provider. It knows the protocol, and nothing of accounts or browsers. */
-export class Provider implements SessionProvider {
+export class OidcClient implements logins.Provider {
   readonly connection: Connection;
-  readonly verify: Verifier;
+  readonly verify: logins.Verifier;
   private readonly metadata: () => Promise<oidc.ServerMetadata>;
   private keys?: ProviderKeys;
 
@@ -43,7 +37,7 @@ export class Provider implements SessionProvider {
     this.verify = createVerifier(settings, () => this.currentKeys());
   }
 
-  async authorizationUrl(challenge: Challenge): Promise<string> {
+  async authorizationUrl(challenge: logins.Challenge): Promise<string> {
     const parameters = await authorizationParameters(
       this.settings,
       this.connection,
@@ -54,7 +48,10 @@ export class Provider implements SessionProvider {
   }
 
   /** Trades the callback's code for tokens. */
-  async exchange(callbackQuery: string, { state, nonce, codeVerifier }: Challenge): Promise<Grant> {
+  async exchange(
+    callbackQuery: string,
+    { state, nonce, codeVerifier }: logins.Challenge,
+  ): Promise<logins.Grant> {
     try {
       const answer = await oidc.authorizationCodeGrant(
         await this.client(),
@@ -77,7 +74,7 @@ export class Provider implements SessionProvider {
   }
 
   /** The userinfo of the grant's own subject (ANSSI R34), or undefined for a provider that has none. */
-  async userinfo({ accessToken, claims }: Grant): Promise<Record<string, unknown> | undefined> {
+  async userinfo({ accessToken, claims }: logins.Grant): Promise<Record<string, unknown> | undefined> {
     if (this.settings.userinfo === 'none') return undefined;
     try {
       const client = await this.client();
@@ -137,7 +134,10 @@ export class Provider implements SessionProvider {
     const client = new oidc.Configuration(
       await this.metadata(),
       settings.clientId,
-      { id_token_signed_response_alg: settings.idTokenAlg, [oidc.clockTolerance]: CLOCK_TOLERANCE_SECONDS },
+      {
+        id_token_signed_response_alg: settings.idTokenAlg,
+        [oidc.clockTolerance]: logins.CLOCK_TOLERANCE_SECONDS,
+      },
       clientAuthentication(settings, connection),
     );
     client[oidc.customFetch] = connection.fetch;
@@ -158,7 +158,7 @@ export class Provider implements SessionProvider {
     }
     // The system's time, as the two libraries use for the other dates.
     const age = Date.now() / SECOND - claims.iat;
-    if (age < -CLOCK_TOLERANCE_SECONDS || age > MAX_TOKEN_AGE_SECONDS) {
+    if (age < -logins.CLOCK_TOLERANCE_SECONDS || age > logins.MAX_TOKEN_AGE_SECONDS) {
       throw invalid(
         `The ID token's iat is ${Math.round(Math.abs(age))} s in the ${age < 0 ? 'future' : 'past'}.`,
       );

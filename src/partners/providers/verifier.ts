@@ -1,19 +1,8 @@
-import {
-  decodeProtectedHeader,
-  type JWTPayload,
-  jwtVerify,
-  type JWTVerifyGetKey,
-  type JWTVerifyOptions,
-} from 'jose';
+import { decodeProtectedHeader, type JWTPayload, jwtVerify, type JWTVerifyGetKey } from 'jose';
+import { CLOCK_TOLERANCE_SECONDS, type Verifier } from '../../domain/logins/provider.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { explain, Fault } from '../../platform/errors.js';
 import type { ProviderKeys } from './keys.js';
-
-export const CLOCK_TOLERANCE_SECONDS = 30;
-/** A token reaches the gateway moments after it is issued. */
-export const MAX_TOKEN_AGE_SECONDS = 600;
-
-export type Verifier = (what: string, token: string, options?: JWTVerifyOptions) => Promise<JWTPayload>;
 
 /**
  * Verifies any JWT from one provider: its one algorithm (ANSSI R44), signature, issuer, audience and dates.

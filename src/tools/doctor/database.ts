@@ -1,11 +1,11 @@
 import { statSync } from 'node:fs';
+import { backlog } from '../../domain/outbox/outbox.js';
+import { listKeys, privateJwk } from '../../domain/sessions/signing-keys.js';
 import { MINUTE } from '../../platform/clock.js';
 import { accountsOf, type Config } from '../../platform/config/schema.js';
-import { listKeys, privateJwk } from '../../domain/sessions/signing-keys.js';
 import { createSealer } from '../../platform/store/sealer.js';
 import { putSetting } from '../../platform/store/settings.js';
 import { NotMigrated, openExistingStore, sqlitePath, type Store } from '../../platform/store/store.js';
-import { backlog } from '../../domain/outbox/outbox.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 
 /** A withdrawal that the app has not heard of for this long leaves someone in. */

@@ -1,7 +1,7 @@
-import type { ProviderSettings } from '../../platform/config/providers.js';
-import { explain } from '../../platform/errors.js';
 import { Connection } from '../../partners/providers/connection.js';
 import { discover } from '../../partners/providers/metadata.js';
+import type { ProviderSettings } from '../../platform/config/providers.js';
+import { explain } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import { checkDates } from './certificates.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';

@@ -1,8 +1,8 @@
 import { identifiersOf, type Regulator } from '../../domain/accounts/rules.js';
-import { Fault, type Issue } from '../../platform/errors.js';
 import { readCriterion } from '../../doors/fhir/criteria.js';
 import { readPractitioner } from '../../doors/fhir/read-practitioner.js';
 import { BODY_LIMIT } from '../../doors/http/listener.js';
+import { Fault, type Issue } from '../../platform/errors.js';
 import { parseJson } from '../../platform/text/json.js';
 import type { Fixture, Place } from './fixtures.js';
 

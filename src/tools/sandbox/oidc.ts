@@ -2,9 +2,9 @@
 import { generateKeyPairSync, randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Adapter, AdapterPayload, ClientMetadata, Configuration, Provider } from 'oidc-provider';
+import { randomToken } from '../../domain/sessions/tokens.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import { presets } from '../../platform/config/presets.js';
-import { randomToken } from '../../domain/sessions/tokens.js';
 import { logoutPage, problemPage } from './pages/forms.js';
 
 const { paths } = presets.sas;

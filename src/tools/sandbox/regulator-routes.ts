@@ -1,8 +1,8 @@
 import { type Static, Type } from '@sinclair/typebox';
 import type { FastifyInstance, FastifyReply } from 'fastify';
 import type { Regulator } from '../../domain/accounts/rules.js';
-import { isAccepted } from '../qa/exchange.js';
 import { cleanText } from '../../platform/text/clean.js';
+import { isAccepted } from '../qa/exchange.js';
 import { regulatorPage } from './pages/forms.js';
 import type { Roster } from './roster.js';
 

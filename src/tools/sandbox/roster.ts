@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import type { Identifier, Regulator } from '../../domain/accounts/rules.js';
 import type { Account } from '../../client/types.js';
+import type { Identifier, Regulator } from '../../domain/accounts/rules.js';
 import { regulatorResource } from '../../doors/fhir/resources.js';
 import type { Exchange } from '../qa/exchange.js';
 import type { Receiver } from '../qa/receiver.js';

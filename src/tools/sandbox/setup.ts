@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
+import { randomToken } from '../../domain/sessions/tokens.js';
 import { presets } from '../../platform/config/presets.js';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
-import { randomToken } from '../../domain/sessions/tokens.js';
 import type { Ports } from './ports.js';
 
 export const ENVIRONMENT = 'sas-integration';

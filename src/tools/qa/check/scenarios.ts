@@ -1,7 +1,7 @@
 // The 16 scenarios of ANS's acceptance kit. They build on each other, so they run in order.
 import type { Practitioner } from 'fhir/r4.js';
-import { regulatorResource } from '../../../doors/fhir/resources.js';
 import { SYSTEMS } from '../../../domain/accounts/systems.js';
+import { regulatorResource } from '../../../doors/fhir/resources.js';
 import { type Exchange, isAccepted } from '../exchange.js';
 import { freshEmail, freshId, freshPerson, type Person, regulatorOf } from './people.js';
 import type { Sender } from './sender.js';

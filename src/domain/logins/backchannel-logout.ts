@@ -1,16 +1,13 @@
 // OpenID Connect Back-Channel Logout 1.0.
-import type { FastifyInstance } from 'fastify';
 import { decodeJwt, type JWTPayload } from 'jose';
 import { Fault } from '../../platform/errors.js';
-import type { Occasion } from '../../domain/events/events.js';
-import { occasionOf } from '../http/listener.js';
-import { endSessions } from '../../domain/sessions/end.js';
 import { isRecord } from '../../platform/text/clean.js';
-import { spendJti } from '../../domain/logins/flow.js';
-import type { Provider } from '../../partners/providers/provider.js';
-import { MAX_TOKEN_AGE_SECONDS } from '../../partners/providers/verifier.js';
+import type { Occasion } from '../events/events.js';
+import { endSessions } from '../sessions/end.js';
+import { spendJti } from './flow.js';
+import { MAX_TOKEN_AGE_SECONDS, type Provider } from './provider.js';
 import type { LoginServices } from './services.js';
-import { textClaim } from '../../domain/logins/user.js';
+import { textClaim } from './user.js';
 
 const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
@@ -58,22 +55,10 @@ async function logOut(
   });
 }
 
-export function backchannelLogoutRoute(routes: FastifyInstance, services: LoginServices): void {
-  // Counted apart from logins, as /logout is.
-  routes.post('/backchannel-logout', { config: { rateLimit: {} } }, async (request, reply) => {
-    const given = isRecord(request.body) ? request.body.logout_token : undefined;
-    const token = typeof given === 'string' ? given : '';
-    try {
-      for (const provider of addressees(services, token)) {
-        await logOut(services, provider, token, occasionOf(request, services.clock));
-      }
-      return await reply.send();
-    } catch (error) {
-      if (!(error instanceof Fault) || error.status >= 500) throw error;
-      request.faultCode = error.code;
-      // The caller is unknown, and the cause of an outage names hosts.
-      const description = error.code === 'token-invalid' ? error.message : 'The token cannot be checked now.';
-      return reply.code(400).send({ error: 'invalid_request', error_description: description });
-    }
-  });
+export async function receiveLogoutToken(
+  services: LoginServices,
+  token: string,
+  at: Occasion,
+): Promise<void> {
+  for (const provider of addressees(services, token)) await logOut(services, provider, token, at);
 }
