@@ -16,6 +16,7 @@ import { explain, OperatorError } from './platform/errors.js';
 import { repeat } from './platform/job.js';
 import { createLogger, type Logger } from './platform/log.js';
 import { Metrics } from './platform/metrics.js';
+import { crlClient } from './platform/pki/crl-source.js';
 import { Reloader } from './platform/pki/reload.js';
 import { ServerTls } from './platform/pki/server-tls.js';
 import { Trust } from './platform/pki/trust.js';
@@ -112,7 +113,7 @@ async function assemble(
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);
   cleanups.push(...connections.map((connection) => () => connection.close()));
 
-  const trust = new Trust(config.fhir.trust, clock, log);
+  const trust = new Trust(config.fhir.trust, clock, log, crlClient(config.outboundProxy));
   const clientCas = { files: config.fhir.trust.ca, current: () => trust.authorities };
   const fhirTls = config.fhir.tls && new ServerTls('fhir.tls', config.fhir.tls, clientCas);
   const webTls = config.web?.tls && new ServerTls('web.tls', config.web.tls);

@@ -16,7 +16,11 @@ export async function withDeadline<T>(
   setMaxListeners(0, stop);
   stop.addEventListener('abort', onStop);
   try {
-    return await task(abort.signal);
+    // undici heeds a signal only once it is connected.
+    return await new Promise<T>((resolve, reject) => {
+      abort.signal.onabort = () => reject(abort.signal.reason as Error);
+      task(abort.signal).then(resolve, reject);
+    });
   } finally {
     clearTimeout(timer);
     stop.removeEventListener('abort', onStop);

@@ -8,6 +8,8 @@ function describeError(error: unknown, depth = 0): object {
   return {
     type: error.name,
     code: (error as NodeJS.ErrnoException).code,
+    // This one's message is the gateway's own, and names only a host.
+    message: error.name === 'OutboundError' ? error.message : undefined,
     stack: error.stack
       ?.slice(error.stack.indexOf(error.message) + error.message.length)
       .split('\n')

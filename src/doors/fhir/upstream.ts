@@ -1,11 +1,10 @@
 import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
-import { Pool } from 'undici';
-import { SECOND } from '../../platform/clock.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import type { FhirConfig } from '../../platform/config/schema.js';
-import { withDeadline } from '../../platform/deadline.js';
 import { Fault } from '../../platform/errors.js';
+import { type Answer, Outbound } from '../../platform/outbound/client.js';
+import type { OutboundError } from '../../platform/outbound/failures.js';
 
 // Named headers only, so that no caller can pass itself off as someone else to the upstream.
 const REQUEST_HEADERS =
@@ -20,12 +19,6 @@ const RESOURCE_PATH = /^\/(?!practitioner(\/|$))[a-z]+(\/(?!\.+(\/|$))[\w.$-]+)*
 
 const MAX_ANSWER_MIB = 16;
 
-interface Answer {
-  status: number;
-  headers: IncomingHttpHeaders;
-  body: Buffer;
-}
-
 function pick(headers: IncomingHttpHeaders, keep: (name: string) => boolean): IncomingHttpHeaders {
   return Object.fromEntries(Object.entries(headers).filter(([name]) => keep(name)));
 }
@@ -37,48 +30,32 @@ function isPassedOn({ status, headers, body }: Answer): boolean {
   return declared && (headers['content-encoding'] !== undefined || body.includes('OperationOutcome'));
 }
 
-function faultOf(cause: unknown, timedOut: boolean): Fault {
-  if (timedOut) return new Fault('upstream-timeout', "The editor's API did not answer in time.", { cause });
-  const tooLarge = (cause as NodeJS.ErrnoException).code === 'UND_ERR_RES_EXCEEDED_MAX_SIZE';
-  const what = tooLarge
+function refuse(cause: OutboundError): never {
+  if (cause.timedOut)
+    throw new Fault('upstream-timeout', "The editor's API did not answer in time.", { cause });
+  const what = cause.tooLarge
     ? `answered with over ${MAX_ANSWER_MIB} MiB`
     : 'cannot be reached, or broke off its answer';
-  return new Fault('upstream-unavailable', `The editor's API ${what}.`, { cause });
+  throw new Fault('upstream-unavailable', `The editor's API ${what}.`, { cause });
 }
 
 /** INT_R01 shares this endpoint: other resource types go to the editor's own API, query untouched. */
 export function upstreamRoute(app: FastifyInstance, config: FhirConfig, upstream: string): void {
-  const timeout = Math.ceil(config.upstreamTimeoutSeconds * SECOND);
-  const pool = new Pool(new URL(upstream).origin, {
-    connectTimeout: timeout,
-    maxResponseSize: MAX_ANSWER_MIB * 1024 * 1024,
-  });
-  const closing = new AbortController();
-  app.addHook('onClose', () => {
-    closing.abort();
-    return pool.destroy();
-  });
+  const limits = { timeoutSeconds: config.upstreamTimeoutSeconds, maxBytes: MAX_ANSWER_MIB * 1024 * 1024 };
+  const client = new Outbound('fhir.upstream', { ...limits, proxy: false, anyCipher: true });
+  app.addHook('onClose', () => client.close());
   const [ownPrefix, upstreamPrefix] = [prefixOf(config.baseUrl), prefixOf(upstream)];
 
   /** The answer is read whole, since one that broke off half sent could not become an OperationOutcome. */
-  async function forward(request: FastifyRequest, path: string, signal: AbortSignal): Promise<Answer> {
-    try {
-      const { statusCode, headers, body } = await pool.request({
-        method: request.method,
-        path,
-        signal,
-        body: request.body as Buffer | undefined,
-        headers: {
-          ...pick(request.headers, (name) => REQUEST_HEADERS.test(name)),
-          'x-sas-environment': request.environment,
-          'x-request-id': request.id,
-          'x-forwarded-for': request.ip,
-        },
-      });
-      return { status: statusCode, headers, body: Buffer.from(await body.arrayBuffer()) };
-    } catch (cause) {
-      throw faultOf(cause, signal.aborted);
-    }
+  function forward(request: FastifyRequest, rawPath: string): Promise<Answer> {
+    const headers = {
+      ...pick(request.headers, (name) => REQUEST_HEADERS.test(name)),
+      'x-sas-environment': request.environment,
+      'x-request-id': request.id,
+      'x-forwarded-for': request.ip,
+    };
+    const body = request.body as Buffer | undefined;
+    return client.request(upstream, { method: request.method, rawPath, headers, body }).catch(refuse);
   }
 
   app.route({
@@ -89,9 +66,7 @@ export function upstreamRoute(app: FastifyInstance, config: FhirConfig, upstream
       if (!/^\/[A-Z]/.test(target) || !RESOURCE_PATH.test(target.split('?')[0] ?? '')) {
         throw new Fault('not-found', 'This is not the path of a FHIR resource type.');
       }
-      const answer = await withDeadline(timeout, closing.signal, (signal) =>
-        forward(request, upstreamPrefix + target, signal),
-      );
+      const answer = await forward(request, upstreamPrefix + target);
       const { status, headers, body } = answer;
       if (request.method !== 'HEAD' && !isPassedOn(answer)) {
         throw new Fault(

@@ -1,61 +1,22 @@
-import { createHash, X509Certificate } from 'node:crypto';
-import { checkServerIdentity, createSecureContext, type PeerCertificate } from 'node:tls';
 import { importPKCS8, SignJWT } from 'jose';
-import { Agent, fetch as undiciFetch, type RequestInit as UndiciInit } from 'undici';
-import { SECOND } from '../../platform/clock.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { explain, OperatorError } from '../../platform/errors.js';
-import type { Reloadable } from '../../platform/pki/reload.js';
-import { clientTls, readPrivateKey } from '../../platform/pki/tls.js';
+import { Outbound } from '../../platform/outbound/client.js';
+import { readPrivateKey } from '../../platform/pki/tls.js';
 
-const MAX_ANSWER_BYTES = 1024 * 1024;
-
-/** ANSSI R7. It comes on top of the usual checks of the chain and the name. */
-function checkPin(pins: string[], certificate: PeerCertificate): Error | undefined {
-  const key = new X509Certificate(certificate.raw).publicKey.export({ type: 'spki', format: 'der' });
-  const pin = createHash('sha256').update(key).digest('base64');
-  return pins.includes(pin)
-    ? undefined
-    : new Error(`the provider's public key (${pin}) is not one of the pins`);
-}
-
-/** The way to one provider, with the gateway's own credentials for it. Both can be reloaded. */
-export class Connection implements Reloadable {
-  readonly name: string;
-  readonly files: string[];
+/** The way to one provider, and the key that signs for the gateway there. */
+export class Connection extends Outbound {
   clientKey?: { key: CryptoKey; alg: string; kid?: string };
-  /** The client certificate in use. */
-  certificate?: X509Certificate;
-  private agent?: Agent;
 
   constructor(private readonly settings: ProviderSettings) {
-    const { key, ca, clientCertificate, clientKey } = settings;
-    this.name = key;
-    this.files = [
-      ca ?? [],
-      clientCertificate?.cert ?? [],
-      clientCertificate?.key ?? [],
-      clientKey?.key ?? [],
-    ].flat();
+    super(settings.key, { ...settings, maxBytes: 1024 * 1024 });
+    if (settings.clientKey) this.files.push(settings.clientKey.key);
   }
 
-  async load(): Promise<void> {
-    const { ca, clientCertificate: identity, pins } = this.settings;
-    const tls = await clientTls({ ca, identity });
-    this.clientKey = await this.readClientKey();
-    this.certificate = typeof tls.cert === 'string' ? new X509Certificate(tls.cert) : undefined;
-    this.agent?.close().catch(() => undefined);
-    this.agent = new Agent({
-      maxResponseSize: MAX_ANSWER_BYTES,
-      connect: {
-        // One context for all connections: building it from Node's whole list of CAs is slow.
-        secureContext: createSecureContext(tls),
-        // Node skips the identity check on a resumed session.
-        maxCachedSessions: 0,
-        checkServerIdentity: (host, peer) =>
-          checkServerIdentity(host, peer) ?? (pins && checkPin(pins, peer)),
-      },
-    });
+  override async load(): Promise<void> {
+    const clientKey = await this.readClientKey();
+    await super.load();
+    this.clientKey = clientKey;
   }
 
   private async readClientKey(): Promise<Connection['clientKey']> {
@@ -72,16 +33,20 @@ export class Connection implements Reloadable {
     }
   }
 
-  /** Every request to the provider. The time-out covers the body too. */
-  readonly fetch = (url: string, init: object): Promise<Response> =>
-    undiciFetch(url, {
-      ...(init as UndiciInit),
-      dispatcher: this.agent,
-      redirect: 'manual',
-      signal: AbortSignal.timeout(Math.ceil(this.settings.timeoutSeconds * SECOND)),
-    }) as unknown as Promise<Response>;
-
-  async close(): Promise<void> {
-    await this.agent?.destroy();
-  }
+  /** For openid-client, which sends forms or nothing. */
+  readonly fetch = async (
+    url: string,
+    init: { method?: string; headers?: Record<string, string>; body?: unknown },
+  ): Promise<Response> => {
+    const form = (init.body as URLSearchParams | null)?.toString();
+    const { status, headers, body } = await this.request(url, {
+      method: init.method,
+      headers: init.headers,
+      body: form,
+    });
+    return new Response(body.length > 0 ? new Uint8Array(body) : null, {
+      status,
+      headers: headers as HeadersInit,
+    });
+  };
 }

@@ -1,6 +1,6 @@
 import * as oidc from 'openid-client';
 import { explain, Fault } from '../../platform/errors.js';
-import { isRecord } from '../../platform/text/clean.js';
+import { OutboundError } from '../../platform/outbound/failures.js';
 
 /** What openid-client reports when an answer arrived whole, and its content failed a check. */
 const CONTENT_FAILURES = [
@@ -23,10 +23,17 @@ export function providerFault(cause: unknown): Fault {
     const answer = [`HTTP ${cause.status}`, error, description].filter(Boolean).join(': ');
     return new Fault('provider-error', `The provider answered ${answer}`, { cause });
   }
+  // openid-client wraps what its fetch throws.
+  const lost = [cause, (cause as Error | undefined)?.cause].find((error) => error instanceof OutboundError);
+  if (lost)
+    return new Fault(
+      'provider-error',
+      `The call to the provider ${lost.timedOut ? 'timed out' : 'failed'}: ${lost.message}`,
+      { cause },
+    );
   const badContent = cause instanceof oidc.ClientError && CONTENT_FAILURES.includes(cause.code ?? '');
-  // Not instanceof: undici's Response is not the global one.
-  const status = cause instanceof Error && isRecord(cause.cause) ? cause.cause.status : undefined;
-  const response = typeof status === 'number' ? ` (HTTP ${status})` : '';
+  const response =
+    cause instanceof Error && cause.cause instanceof Response ? ` (HTTP ${cause.cause.status})` : '';
   return new Fault(badContent ? 'token-invalid' : 'provider-error', explain(cause) + response, { cause });
 }
 

@@ -9,10 +9,9 @@ const REFETCH_INTERVAL = 5 * SECOND;
 
 async function fetchKeys(url: string, connection: Connection): Promise<JWTVerifyGetKey> {
   try {
-    const response = await connection.fetch(url, { headers: { accept: 'application/json, */*' } });
-    const body = await response.text();
-    if (response.status !== 200) throw new Error(`HTTP ${response.status}`);
-    return createLocalJWKSet(JSON.parse(body) as JSONWebKeySet);
+    const { status, body } = await connection.request(url, { headers: { accept: 'application/json, */*' } });
+    if (status !== 200) throw new Error(`HTTP ${status}`);
+    return createLocalJWKSet(JSON.parse(new TextDecoder().decode(body)) as JSONWebKeySet);
   } catch (cause) {
     throw new Fault('provider-error', `The provider's keys cannot be fetched: ${explain(cause)}`, { cause });
   }

@@ -26,6 +26,15 @@ export function isHttpUrl(text: string): boolean {
   return /^https?:\/\/[^\s/?#@]+([/?#]\S*)?$/i.test(text) && URL.canParse(text);
 }
 
+/** A host and a port, after credentials if the proxy wants some. */
+export function isProxyUrl(text: string): boolean {
+  return (
+    /^https?:\/\/([^\s/?#]*@)?[^\s/?#@]+\/?$/i.test(text) &&
+    URL.canParse(text) &&
+    !/%(?![\da-f]{2})/i.test(text)
+  );
+}
+
 export function isLoopbackUrl(url: string): boolean {
   return /^((.+\.)?localhost|127(\.\d+){3}|\[::1\])$/.test(new URL(url).hostname);
 }

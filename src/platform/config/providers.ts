@@ -11,6 +11,7 @@ export interface ProviderSettings extends Preset, Omit<ProviderConfig, keyof Pre
   key: string;
   issuer: string;
   endpoints: Endpoints;
+  proxy: Config['outboundProxy'];
   /** Present for a SAS environment alone: only its logins carry the regulator role. */
   idpConnect?: SasLoginConfig['idpConnect'];
 }
@@ -20,7 +21,7 @@ function overlay(
   platform: string,
   given: (ProviderConfig | SasLoginConfig) &
     Pick<ProviderSettings, 'name' | 'key' | 'accounts' | 'discovery'>,
-): ProviderSettings {
+): Omit<ProviderSettings, 'proxy'> {
   const issuer = given.issuer ?? preset.issuers[platform] ?? '';
   const derived: Endpoints = Object.fromEntries(
     Object.entries(preset.paths).map(([endpoint, path]) => [endpoint, under(issuer, path)]),
@@ -55,7 +56,7 @@ export function providersOf(config: Config): ProviderSettings[] {
       accounts: provider.accounts && accountsOf(config, provider.accounts),
     }),
   );
-  return [...environments, ...others];
+  return [...environments, ...others].map((settings) => ({ ...settings, proxy: config.outboundProxy }));
 }
 
 export const isPlainHttp = (url: string): boolean => /^http:/i.test(url);

@@ -148,6 +148,14 @@ export const configSchema = section(
       default: 15,
       maximum: 300,
     }),
+    outboundProxy: Optional(
+      text(
+        'The proxy for every call but those to your app. It replaces HTTPS_PROXY, HTTP_PROXY and NO_PROXY.',
+        {
+          format: 'proxy-url',
+        },
+      ),
+    ),
     events: section(
       {
         retentionDays: Optional(amount('Delete older events. Without it, all are kept.', { maximum: 36500 })),

@@ -1,13 +1,14 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Ajv, type AnySchemaObject, type ErrorObject, type SchemaValidateFunction } from 'ajv';
-import { isHttpUrl, isSecureUrl, parseIpRange, parseListen } from './addresses.js';
+import { isHttpUrl, isProxyUrl, isSecureUrl, parseIpRange, parseListen } from './addresses.js';
 import type { ConfigFault } from './interpolate.js';
 import { configSchema } from './schema.js';
 
 const FORMATS: Record<string, [test: (text: string) => boolean, complaint: string]> = {
   'http-url': [isHttpUrl, 'must be an http:// or https:// URL, with no credentials in it'],
   'secure-url': [isSecureUrl, 'must be an https:// URL (http:// is allowed on loopback only)'],
+  'proxy-url': [isProxyUrl, 'must be http://[user:password@]host:port, with the password percent-encoded'],
   'host-port': [(text) => parseListen(text) !== undefined, 'must be host:port'],
   'ip-range': [(text) => parseIpRange(text) !== undefined, 'must be an IP address or a CIDR range'],
 };

@@ -2,28 +2,23 @@ import { createHash, randomUUID, type X509Certificate } from 'node:crypto';
 import { mkdir, readFile, rename, rm, writeFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { isHttpUrl } from '../config/addresses.js';
-import { withDeadline } from '../deadline.js';
 import { explain, OperatorError } from '../errors.js';
 import type { Logger } from '../log.js';
+import { Outbound } from '../outbound/client.js';
 import { subjectOf } from './certificates.js';
 import { type Crl, parseCrls, sameAuthority } from './crl.js';
 
-const DOWNLOAD_TIMEOUT_MS = 30_000;
-const MAX_BYTES = 64 * 1024 * 1024;
+export const crlClient = (proxy?: string): Outbound =>
+  new Outbound('fhir.trust.crl', { timeoutSeconds: 30, maxBytes: 64 * 1024 * 1024, proxy, anyCipher: true });
 
-function download(url: string, stop: AbortSignal): Promise<Buffer> {
-  return withDeadline(DOWNLOAD_TIMEOUT_MS, stop, async (signal) => {
-    const response = await fetch(url, { signal });
-    if (!response.ok) throw new Error(`the server answered ${response.status}`);
-    const chunks: Uint8Array[] = [];
-    let size = 0;
-    for await (const chunk of (response.body ?? []) as AsyncIterable<Uint8Array>) {
-      size += chunk.length;
-      if (size > MAX_BYTES) throw new Error('it is over 64 MiB');
-      chunks.push(chunk);
-    }
-    return Buffer.concat(chunks);
+/** A CRL is signed, so a redirect may lead anywhere. */
+async function download(client: Outbound, url: string, redirects = 5): Promise<Buffer> {
+  const { status, headers, body } = await client.request(url).catch((cause: unknown) => {
+    throw new Error('its fetch failed', { cause });
   });
+  if (status < 300) return body;
+  if (status >= 400 || !headers.location || redirects === 0) throw new Error(`the server answered ${status}`);
+  return download(client, new URL(headers.location, url).href, redirects - 1);
 }
 
 /** One entry of fhir.trust.crl, a file or a URL, with the last good lists that it gave. */
@@ -50,9 +45,9 @@ export class CrlSource {
   }
 
   /** Reads or fetches it again. On a failure it throws, and keeps what it had. */
-  async update(authorities: X509Certificate[], stop: AbortSignal): Promise<void> {
+  async update(authorities: X509Certificate[], client: Outbound): Promise<void> {
     try {
-      const bytes = this.remote ? await download(this.location, stop) : await readFile(this.location);
+      const bytes = this.remote ? await download(client, this.location) : await readFile(this.location);
       const crls = await parseCrls(bytes, authorities);
       if (this.remote) this.checkSuccession(crls, authorities);
       this.crls = crls;

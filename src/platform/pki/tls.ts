@@ -51,13 +51,12 @@ export async function readKeyPair(paths: KeyPair): Promise<KeyPair> {
   return { cert, key };
 }
 
-/** Options for an outgoing connection: the policy, CAs beside Node's own, and a certificate to present. */
+/** Options for an outgoing connection: CAs beside Node's own, and a certificate to present. */
 export async function clientTls(files: {
   ca?: string | string[];
   identity?: KeyPair;
-}): Promise<SecureContextOptions> {
+}): Promise<Partial<KeyPair> & { ca?: string[] }> {
   return {
-    ...TLS_POLICY,
     ...(files.ca !== undefined && { ca: [...rootCertificates, ...(await readAsPem(files.ca))] }),
     ...(files.identity && (await readKeyPair(files.identity))),
   };

@@ -6,7 +6,7 @@ import type { Logger } from '../log.js';
 import { readCertificates, subjectOf } from './certificates.js';
 import { type Examined, examine, type Link } from './client-certificate.js';
 import { type Crl, sameAuthority } from './crl.js';
-import { CrlSource } from './crl-source.js';
+import { crlClient, CrlSource } from './crl-source.js';
 import type { Reloadable } from './reload.js';
 
 const REMEMBERED_CERTIFICATES = 256;
@@ -17,13 +17,14 @@ export class Trust {
   readonly sources: CrlSource[];
   private readonly examined = new Map<string, Examined>();
   private readonly nextFetch = new Map<CrlSource, number>();
-  private readonly stopping = new AbortController();
+  private stopped = false;
   private warnedAt = -Infinity;
 
   constructor(
     private readonly config: FhirConfig['trust'],
     private readonly clock: Clock,
     private readonly log: Logger,
+    private readonly client = crlClient(),
   ) {
     this.sources = config.crl.map((location) => new CrlSource(location, config.crlCache, log));
   }
@@ -66,7 +67,7 @@ export class Trust {
   }
 
   private update(source: CrlSource): Promise<void> {
-    return source.update(this.authorities, this.stopping.signal);
+    return source.update(this.authorities, this.client);
   }
 
   /** Fetches the URLs that are due, and warns of stale lists once an hour. */
@@ -87,15 +88,16 @@ export class Trust {
     try {
       await this.update(source);
     } catch (error) {
-      if (this.stopping.signal.aborted) return;
+      if (this.stopped) return;
       minutes = Math.min(minutes, 1);
       this.log.warn({ cause: explain(error) }, 'a CRL download failed; the last good one stays in force');
     }
     this.nextFetch.set(source, this.clock() + minutes * MINUTE);
   }
 
-  stop(): void {
-    this.stopping.abort();
+  stop(): Promise<void> {
+    this.stopped = true;
+    return this.client.close();
   }
 
   /** The slow part of the check, done once for each certificate (in base64 DER). */

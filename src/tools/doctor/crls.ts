@@ -2,41 +2,39 @@ import type { X509Certificate } from 'node:crypto';
 import { mkdtemp, rm } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { FhirConfig } from '../../platform/config/schema.js';
+import type { Config } from '../../platform/config/schema.js';
 import { createLogger } from '../../platform/log.js';
 import { isIssuedBy, subjectOf } from '../../platform/pki/certificates.js';
 import { type Crl, sameAuthority, serialOf } from '../../platform/pki/crl.js';
-import { CrlSource } from '../../platform/pki/crl-source.js';
+import { crlClient, CrlSource } from '../../platform/pki/crl-source.js';
 import { isStale } from '../../platform/pki/trust.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
-
-type TrustConfig = FhirConfig['trust'];
 
 /** Offline, a URL gives the gateway's cached copy. A download goes elsewhere: the cache is the gateway's own. */
 async function read(
   location: string,
-  { crlCache }: TrustConfig,
+  { fhir, outboundProxy }: Config,
   authorities: X509Certificate[],
   offline: boolean,
 ): Promise<Crl[]> {
   const log = createLogger('silent');
-  const source = new CrlSource(location, crlCache, log);
-  const never = new AbortController().signal;
+  const source = new CrlSource(location, fhir.trust.crlCache, log);
+  const client = crlClient(outboundProxy);
   if (!source.remote || offline) {
-    await (source.remote ? source.restore(authorities) : source.update(authorities, never));
+    await (source.remote ? source.restore(authorities) : source.update(authorities, client));
     return source.crls;
   }
   const scratch = await mkdtemp(join(tmpdir(), 'sas-gateway-crl-'));
   try {
     const fresh = new CrlSource(location, scratch, log);
-    await fresh.update(authorities, never);
+    await fresh.update(authorities, client);
     return fresh.crls;
   } finally {
     await rm(scratch, { recursive: true, force: true });
   }
 }
 
-function describe(key: string, crl: Crl, { staleCrl }: TrustConfig, now: number): Finding {
+function describe(key: string, crl: Crl, { staleCrl }: Config['fhir']['trust'], now: number): Finding {
   const text = `The CRL of ${subjectOf(crl.issuer)} (${crl.serials.size} revoked)`;
   const until = crl.nextUpdate === undefined ? 'further notice' : new Date(crl.nextUpdate).toISOString();
   if (!isStale(crl, now)) return ok(key, `${text} is current until ${until}.`);
@@ -46,18 +44,19 @@ function describe(key: string, crl: Crl, { staleCrl }: TrustConfig, now: number)
 }
 
 export async function checkCrls(
-  trust: TrustConfig,
+  config: Config,
   authorities: X509Certificate[],
   now: number,
   offline: boolean,
 ): Promise<Finding[]> {
+  const { trust } = config.fhir;
   const crls: Crl[] = [];
   let allRead = true;
   const findings: Finding[] = [];
   for (const [index, location] of trust.crl.entries()) {
     const [key, before] = [`fhir.trust.crl.${index}`, crls.length];
     const found = await attempt(key, async () => {
-      const lists = await read(location, trust, authorities, offline);
+      const lists = await read(location, config, authorities, offline);
       crls.push(...lists);
       if (lists.length === 0) return [warning(key, `${location} was not fetched, and has no cached copy.`)];
       return lists.map((crl) => describe(key, crl, trust, now));

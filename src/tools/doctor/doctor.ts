@@ -34,7 +34,7 @@ export async function diagnose(file: string | undefined, now: number, offline: b
     ...(web ? [checkListener(config, 'web.tls', web, now)] : []),
     attempt('fhir.trust.ca', async () => {
       const authorities = await readCertificates(fhir.trust.ca);
-      const crls = await checkCrls(fhir.trust, authorities, now, offline);
+      const crls = await checkCrls(config, authorities, now, offline);
       return [...checkAuthorities(config, authorities, now), ...crls];
     }),
     checkDatabase(config, now),

@@ -1,13 +1,14 @@
-import { createSecureContext } from 'node:tls';
 import { Client } from 'fhir-kit-client';
-import { Agent, type Dispatcher } from 'undici';
+import type { Dispatcher } from 'undici';
 import type { Identifier } from '../../domain/accounts/rules.js';
 import { SYSTEMS } from '../../domain/accounts/systems.js';
 import { under } from '../../platform/config/addresses.js';
 import { withDeadline } from '../../platform/deadline.js';
-import { clientTls, type KeyPair } from '../../platform/pki/tls.js';
-import { diagnose } from './diagnose.js';
-import { type Answer, DEFAULT_TIMEOUT_SECONDS, type Exchange } from './exchange.js';
+import { explain } from '../../platform/errors.js';
+import { Outbound } from '../../platform/outbound/client.js';
+import { diagnose } from '../../platform/outbound/failures.js';
+import type { KeyPair } from '../../platform/pki/tls.js';
+import { type Answer, DEFAULT_TIMEOUT_SECONDS, type Exchange, type Failure } from './exchange.js';
 
 export interface Connection {
   /** The FHIR base URL, without /Practitioner. */
@@ -80,14 +81,25 @@ function recorder(seen: Seen): Dispatcher.DispatcherComposeInterceptor {
   };
 }
 
+const FLAGS = { url: '--url', ca: '--ca', cert: 'the certificate in --cert', timeout: '--timeout' };
+
+function failureOf(error: unknown, url: string, sent: boolean): Failure {
+  const stalled = !sent && explain(error).startsWith('no answer in');
+  const cause = stalled ? new Error(explain(error).replace('answer', 'connection')) : error;
+  const { codes, detail, advice } = diagnose(cause, FLAGS);
+  // In TLS 1.3 a client starts to send before it hears that its certificate is refused.
+  const arrived = sent && !/ERR_SSL_\w*(CERTIFICATE|UNKNOWN_CA)/.test(codes.join());
+  const text = `No answer from ${new URL(url).host} (${detail}): ${advice}.`;
+  return { kind: arrived ? 'unanswered' : 'unreachable', text };
+}
+
 /** A client for any INT_R02 receiver. Only a certificate or key that cannot be read makes it throw. */
 export async function connectReceiver(connection: Connection): Promise<Receiver> {
-  const timeout = (connection.timeoutSeconds ?? DEFAULT_TIMEOUT_SECONDS) * 1000;
-  // Node's own suites, which are wider than the gateway's: the receiver may be anyone's.
-  const { ca, cert, key } = await clientTls(connection);
-  // Made once: otherwise each connection would parse every CA again.
-  const secureContext = createSecureContext({ ca, cert, key });
-  const agent = new Agent({ connect: { secureContext, timeout }, maxResponseSize: MAX_ANSWER_BYTES });
+  const { ca, identity: clientCertificate, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = connection;
+  // The receiver may be anyone's, with suites that the gateway would not offer.
+  const settings = { ca, clientCertificate, timeoutSeconds, maxBytes: MAX_ANSWER_BYTES };
+  const outbound = new Outbound('qa', { ...settings, proxy: false, anyCipher: true });
+  await outbound.load();
   const client = new Client({ baseUrl: connection.url, customHeaders: HEADERS });
   const closing = new AbortController();
 
@@ -96,14 +108,14 @@ export async function connectReceiver(connection: Connection): Promise<Receiver>
     const body = typeof resource === 'string' ? resource : JSON.stringify(resource, null, 2);
     const request = { method, url, headers: HEADERS, body };
     const seen: Seen = { sent: false };
-    const dispatcher = agent.compose(recorder(seen));
-    const error: unknown = await withDeadline(timeout, closing.signal, (signal) => {
+    const error: unknown = await withDeadline(timeoutSeconds * 1000, closing.signal, (signal) => {
+      const dispatcher = outbound.dispatcher().compose(recorder(seen));
       // A redirect is the receiver's answer. Following it would show the certificate to another host.
       const options = { dispatcher, signal, redirect: 'manual' as const };
       return client.request(url, { method, body, options });
     }).catch((thrown: unknown) => thrown);
     const { sent, answer } = seen;
-    return answer ? { request, answer } : { request, failure: diagnose(error, url, sent) };
+    return answer ? { request, answer } : { request, failure: failureOf(error, url, sent) };
   }
 
   return {
@@ -112,7 +124,7 @@ export async function connectReceiver(connection: Connection): Promise<Receiver>
       send('PUT', `/Practitioner?${typeof criterion === 'string' ? criterion : queryOf(criterion)}`, body),
     close() {
       closing.abort(new Error('the client was closed'));
-      return agent.destroy();
+      return outbound.close();
     },
   };
 }

@@ -1,0 +1,169 @@
+import { createHash, X509Certificate } from 'node:crypto';
+import { lookup } from 'node:dns';
+import type { IncomingHttpHeaders } from 'node:http';
+import { checkServerIdentity, createSecureContext, type PeerCertificate, type SecureContext } from 'node:tls';
+import { brotliDecompressSync, unzipSync } from 'node:zlib';
+import { Agent, type buildConnector, type Dispatcher, errors, Pool, ProxyAgent } from 'undici';
+import { SECOND } from '../clock.js';
+import { withDeadline } from '../deadline.js';
+import { version } from '../package.js';
+import type { Reloadable } from '../pki/reload.js';
+import { clientTls, type KeyPair, TLS_POLICY } from '../pki/tls.js';
+import { OutboundError } from './failures.js';
+import { proxyFor } from './proxy.js';
+
+export interface OutboundSettings {
+  /** It covers the whole answer. */
+  timeoutSeconds: number;
+  /** With 0, an answer's body is not read. */
+  maxBytes: number;
+  /** outboundProxy; undefined for the environment's; false for the editor's own app, which is called directly. */
+  proxy: string | false | undefined;
+  ca?: string | string[];
+  clientCertificate?: KeyPair;
+  pins?: string[];
+  /** Node's own cipher suites, which are wider than ANSSI's. */
+  anyCipher?: true;
+}
+
+export interface Call {
+  method?: string;
+  /** By lower-case name. */
+  headers?: IncomingHttpHeaders;
+  body?: string | Buffer;
+  signal?: AbortSignal;
+  /** For a relay: the path and query as they are written, in place of the URL's. The answer stays compressed. */
+  rawPath?: string;
+}
+
+export interface Answer {
+  status: number;
+  headers: IncomingHttpHeaders;
+  body: Buffer;
+}
+
+/** ANSSI R7. It comes on top of the usual checks of the chain and the name. */
+function checkPin(pins: string[], certificate: PeerCertificate): Error | undefined {
+  const key = new X509Certificate(certificate.raw).publicKey.export({ type: 'spki', format: 'der' });
+  const pin = createHash('sha256').update(key).digest('base64');
+  return pins.includes(pin) ? undefined : new Error(`its public key (${pin}) is not one of the pins`);
+}
+
+/** The one way out: to one partner, with the gateway's credentials for it. No redirect is followed. */
+export class Outbound implements Reloadable {
+  readonly files: string[];
+  /** The client certificate in use. */
+  certificate?: X509Certificate;
+  private context?: SecureContext;
+  /** By proxy. */
+  private readonly agents = new Map<string | undefined, Dispatcher>();
+  private readonly closing = new AbortController();
+
+  /** `name` is the partner's configuration key. With a CA or a certificate, `load` comes before any call. */
+  constructor(
+    readonly name: string,
+    private readonly options: OutboundSettings,
+  ) {
+    const { ca = [], clientCertificate: own } = options;
+    this.files = [ca, own ? [own.cert, own.key] : []].flat();
+  }
+
+  async load(): Promise<void> {
+    const tls = await clientTls({ ca: this.options.ca, identity: this.options.clientCertificate });
+    // One context for all connections: building it from Node's whole list of CAs is slow.
+    this.context = createSecureContext({ ...this.policy, ...tls });
+    this.certificate = tls.cert === undefined ? undefined : new X509Certificate(tls.cert);
+    for (const agent of this.agents.values()) agent.close().catch(() => undefined);
+    this.agents.clear();
+  }
+
+  /** For a library that makes its own requests. */
+  dispatcher(proxy?: URL): Dispatcher {
+    const agent = this.agents.get(proxy?.href) ?? this.connect(proxy);
+    this.agents.set(proxy?.href, agent);
+    return agent;
+  }
+
+  /** It rejects with an OutboundError. Unlike `fetch`, it has no list of ports that it refuses. */
+  async request(address: string, call: Call = {}): Promise<Answer> {
+    const url = new URL(address);
+    let proxy: URL | undefined;
+    try {
+      const agent = this.dispatcher((proxy = proxyFor(url, this.options.proxy)));
+      const stop = call.signal ?? this.closing.signal;
+      return await withDeadline(this.timeout, stop, (signal) =>
+        this.exchange(agent, url, { ...call, signal }),
+      );
+    } catch (error) {
+      throw new OutboundError(error, proxy);
+    }
+  }
+
+  async close(): Promise<void> {
+    this.closing.abort(new Error('the client was closed'));
+    await Promise.all([...this.agents.values()].map((agent) => agent.destroy()));
+  }
+
+  private get policy(): object {
+    return this.options.anyCipher ? {} : TLS_POLICY;
+  }
+
+  private get timeout(): number {
+    return Math.ceil(this.options.timeoutSeconds * SECOND);
+  }
+
+  private connect(proxy?: URL): Dispatcher {
+    const { pins, maxBytes } = this.options;
+    const connect: buildConnector.BuildOptions = {
+      secureContext: (this.context ??= createSecureContext(this.policy)),
+      timeout: this.timeout,
+      // Node skips the identity check on a resumed session.
+      maxCachedSessions: 0,
+      checkServerIdentity: (host, peer) => checkServerIdentity(host, peer) ?? (pins && checkPin(pins, peer)),
+      // RFC 6761 keeps these names for loopback, which not every system's resolver knows.
+      lookup: (host, options, done) => lookup(host.replace(/.+\.(localhost)$/, '$1'), options, done),
+    };
+    const factory = (origin: string | URL, options: object): Pool =>
+      new Pool(origin, { ...options, maxResponseSize: maxBytes || -1 });
+    if (!proxy) return new Agent({ connect, factory });
+    // Proxies seldom allow a tunnel to port 80, where CRLs are.
+    return new ProxyAgent({ uri: proxy.href, requestTls: connect, proxyTunnel: false, factory });
+  }
+
+  private async exchange(
+    agent: Dispatcher,
+    url: URL,
+    { method = 'GET', rawPath, ...call }: Call,
+  ): Promise<Answer> {
+    const { maxBytes } = this.options;
+    const own = { 'user-agent': `sas-gateway/${version}`, 'accept-encoding': 'identity' };
+    const {
+      statusCode: status,
+      headers,
+      body,
+    } = await agent.request({
+      ...call,
+      method,
+      origin: url.origin,
+      path: rawPath ?? url.pathname + url.search,
+      headers: { ...(rawPath === undefined && own), ...call.headers },
+    });
+    if (maxBytes === 0) body.dump().catch(() => undefined);
+    const bytes = maxBytes === 0 ? Buffer.alloc(0) : Buffer.from(await body.arrayBuffer());
+    // Object stores send a compressed file as it is, whatever was asked for.
+    const coding =
+      rawPath === undefined &&
+      bytes.length > 0 &&
+      /gzip|deflate|br/.exec(String(headers['content-encoding']));
+    if (!coding) return { status, headers, body: bytes };
+    const inflate = coding[0] === 'br' ? brotliDecompressSync : unzipSync;
+    return { status, headers, body: inflate(bytes, { maxOutputLength: maxBytes }) };
+  }
+}
+
+/** What an answer's Retry-After asks for, in milliseconds. */
+export function retryAfter({ headers }: Pick<Answer, 'headers'>): number | undefined {
+  const text = String(headers['retry-after']).trim();
+  const wait = /^\d+$/.test(text) ? Number(text) * SECOND : Date.parse(text) - Date.now();
+  return wait > 0 ? wait : undefined;
+}
