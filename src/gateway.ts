@@ -9,6 +9,7 @@ import { registerGauges } from './doors/api/gauges.js';
 import { buildFhirApp } from './doors/fhir/app.js';
 import { buildWebApp } from './doors/web/app.js';
 import { createLoginServices, type WebServices } from './doors/web/services.js';
+import { webhooks } from './partners/app/webhooks.js';
 import { type Clock, DAY, HOUR, SECOND } from './platform/clock.js';
 import { parseListen } from './platform/config/addresses.js';
 import type { Config } from './platform/config/schema.js';
@@ -87,8 +88,12 @@ function startJobs(
 
   const webhook = config.app?.webhook;
   if (webhook) {
-    const dispatcher = new Dispatcher(services, webhook);
-    cleanups.push(() => dispatcher.stop());
+    const [destination, client] = webhooks(webhook, services.metrics);
+    const dispatcher = new Dispatcher(services, destination);
+    cleanups.push(
+      () => client.close(),
+      () => dispatcher.stop(),
+    );
     every(SECOND / 4, 'webhooks', dispatcher.tick);
   }
 

@@ -1,14 +1,16 @@
 // The operator's view of the outbox.
 import type { Db } from '../../platform/store/dialect.js';
 import type { Page } from '../../platform/store/page.js';
+import { WEBHOOKS } from './destination.js';
+import { advance } from './outbox.js';
 
 export interface PendingDelivery {
   eventId: number;
   type: string | null;
   time: string | null;
   accountId: string | null;
-  /** `waiting` is behind an earlier delivery of the same account. */
-  state: 'due' | 'failing' | 'waiting';
+  /** `waiting` is behind an earlier delivery of the same queue. */
+  state: 'due' | 'failing' | 'waiting' | 'rejected';
   attempts: number;
   nextAttemptAt: string | null;
   lastError: string | null;
@@ -18,9 +20,10 @@ export async function listDeliveries(
   db: Db,
   onlyFailing: boolean,
   { after = 0, limit }: { after?: number; limit: number },
+  { name: destination } = WEBHOOKS,
 ): Promise<Page<PendingDelivery, number>> {
   const rows = await db.delivery.findMany({
-    where: { eventId: { gt: after }, ...(onlyFailing && { attempts: { gt: 0 } }) },
+    where: { destination, eventId: { gt: after }, ...(onlyFailing && { attempts: { gt: 0 } }) },
     orderBy: { eventId: 'asc' },
     take: limit,
   });
@@ -28,14 +31,14 @@ export async function listDeliveries(
     where: { id: { in: rows.map(({ eventId }) => eventId) } },
     select: { id: true, type: true, time: true, accountId: true },
   });
-  const items = rows.map(({ eventId, attempts, nextAttemptAt, lastError }): PendingDelivery => {
+  const items = rows.map(({ eventId, attempts, nextAttemptAt, lastError, rejected }): PendingDelivery => {
     const event = events.find(({ id }) => id === eventId);
     return {
       eventId,
       type: event?.type ?? null,
       time: event?.time.toISOString() ?? null,
       accountId: event?.accountId ?? null,
-      state: nextAttemptAt === null ? 'waiting' : attempts > 0 ? 'failing' : 'due',
+      state: rejected ? 'rejected' : nextAttemptAt === null ? 'waiting' : attempts > 0 ? 'failing' : 'due',
       attempts,
       nextAttemptAt: nextAttemptAt?.toISOString() ?? null,
       lastError,
@@ -45,15 +48,22 @@ export async function listDeliveries(
 }
 
 /**
- * Makes the first delivery of a queue due now: of every queue, or of the one that holds this event.
- * The others follow it, so the order is kept. Gives the number of queues.
+ * Makes the first delivery of a queue due now, and puts back what was rejected: in every queue, or in the one that
+ * holds this event. The others follow, so the order is kept. Gives the number of queues.
  */
-export async function retryDeliveries(tx: Db, now: Date, eventId?: number): Promise<number> {
-  const named = eventId === undefined ? undefined : await tx.delivery.findUnique({ where: { eventId } });
+export async function retryDeliveries(
+  tx: Db,
+  now: Date,
+  eventId?: number,
+  { name: destination } = WEBHOOKS,
+): Promise<number> {
+  const named =
+    eventId === undefined ? undefined : await tx.delivery.findFirst({ where: { destination, eventId } });
   if (named === null) return 0;
-  const { count } = await tx.delivery.updateMany({
-    where: { queue: named?.queue, nextAttemptAt: { not: null } },
-    data: { nextAttemptAt: now },
-  });
-  return count;
+  const where = { destination, queue: named?.queue };
+  const rejected = await tx.delivery.findMany({ where: { ...where, rejected: true } });
+  await tx.delivery.updateMany({ where: { ...where, rejected: true }, data: { rejected: false } });
+  for (const delivery of rejected) await advance(tx, delivery, now);
+  const heads = { ...where, nextAttemptAt: { not: null } };
+  return (await tx.delivery.updateMany({ where: heads, data: { nextAttemptAt: now } })).count;
 }

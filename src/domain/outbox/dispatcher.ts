@@ -1,28 +1,27 @@
-import { sendWebhook } from '../../partners/app/webhooks.js';
-import type { WebhookConfig } from '../../platform/config/schema.js';
 import { explain } from '../../platform/errors.js';
 import { singleFlight } from '../../platform/job.js';
 import type { Services } from '../../platform/services.js';
 import type { DeliveryRow } from '../../platform/store/dialect.js';
+import type { Destination, Outcome } from './destination.js';
 import { Lease } from './lease.js';
-import { dueDeliveries, enqueue, markDelivered, markFailed, unqueued } from './outbox.js';
+import { enqueue, markDelivered, markFailed, unqueued } from './outbox.js';
 
 const AT_ONCE = 16;
-/** Retries get half the places at most, so that accounts whose receiver hangs leave room for the others. */
+/** Retries get half the places at most, so that queues that hang leave room for the others. */
 const RETRIES_AT_ONCE = AT_ONCE / 2;
 
-/** Sends webhooks from the events table. No request waits for it. */
+/** Sends one destination its events. No request waits for it. */
 export class Dispatcher {
   private readonly lease: Lease;
-  /** By queue: after an erasure, a queue can have a new first delivery while the old one is on its way. */
+  /** By queue: after an erasure or a replacement, a queue can have a new first delivery while the old one is on its way. */
   private readonly sending = new Map<string, { isRetry: boolean; done: Promise<void> }>();
   private stopped = false;
 
   constructor(
     private readonly services: Services,
-    private readonly config: WebhookConfig,
+    private readonly destination: Destination,
   ) {
-    this.lease = new Lease(services.store, services.clock);
+    this.lease = new Lease(`${destination.name} lease`, services.store, services.clock);
   }
 
   /** Queues new events and starts what is due. With nothing to do, it only reads. */
@@ -31,14 +30,27 @@ export class Dispatcher {
     const { store, clock } = this.services;
     // Taken before the read: a delivery that ends during it could be read as still due, and sent out of order.
     const busy = [...this.sending.keys()];
+    // First attempts come before retries.
     const due = (): Promise<DeliveryRow[]> =>
-      store.read((db) => dueDeliveries(db, new Date(clock()), busy, AT_ONCE));
+      store.read((db) =>
+        db.delivery.findMany({
+          where: {
+            destination: this.destination.name,
+            nextAttemptAt: { lte: new Date(clock()) },
+            queue: { notIn: busy },
+          },
+          orderBy: [{ attempts: 'asc' }, { eventId: 'asc' }],
+          take: AT_ONCE,
+        }),
+      );
 
-    const hasNews = (await store.read((db) => unqueued(db, 1))).length > 0;
+    const hasNews = await store.read(async (db) =>
+      db.event.findFirst({ where: await unqueued(db, this.destination), select: { id: true } }),
+    );
     if (!hasNews && busy.length === 0 && (await due()).length === 0) return;
     const lease = await this.lease.hold();
     if (!lease) return;
-    if (hasNews) await store.write((tx) => enqueue(tx, new Date(clock())));
+    if (hasNews) await store.write((tx) => enqueue(tx, this.destination, new Date(clock())));
 
     for (const delivery of await due()) {
       const isRetry = delivery.attempts > 0;
@@ -54,7 +66,7 @@ export class Dispatcher {
     } catch (err) {
       this.services.log.error(
         { err, eventId: delivery.eventId },
-        "a webhook's outcome was not saved; it will be sent again",
+        "a delivery's outcome was not saved; it will be sent again",
       );
       return;
     } finally {
@@ -65,21 +77,30 @@ export class Dispatcher {
   }
 
   private async deliver(delivery: DeliveryRow, lease: AbortSignal): Promise<void> {
-    const { store, clock, log, metrics } = this.services;
-    const { eventId } = delivery;
+    const {
+      destination,
+      services: { store, clock, log },
+    } = this;
+    const { eventId, attempts } = delivery;
     const event = await store.read((db) => db.event.findUnique({ where: { id: eventId } }));
-    try {
-      // No event: its account was erased a moment ago.
-      if (event) await sendWebhook(this.config, event, lease);
-    } catch (error) {
-      if (lease.aborted) return;
-      const cause = explain(error).slice(0, 300);
-      metrics.deliveries.inc({ outcome: 'failed' });
-      log.warn({ eventId, attempt: delivery.attempts + 1, cause }, 'a webhook failed');
-      return store.write((tx) => markFailed(tx, delivery, cause, new Date(clock())));
-    }
-    metrics.deliveries.inc({ outcome: 'delivered' });
-    await store.write((tx) => markDelivered(tx, delivery, new Date(clock())));
+    // Its account was erased a moment ago.
+    if (!event) return store.write((tx) => markDelivered(tx, delivery, new Date(clock())));
+
+    const outcome = await destination
+      .send(event, lease)
+      .catch((error: unknown): Outcome => ({ state: 'retry', cause: explain(error) }));
+    if (outcome.state === 'retry' && lease.aborted) return;
+    // A rejection may quote personal data, so its cause is only stored.
+    const cause = outcome.state === 'delivered' ? undefined : outcome.cause.slice(0, 300).toWellFormed();
+    if (outcome.state === 'retry')
+      log.warn({ eventId, attempt: attempts + 1, cause }, `a ${destination.name} failed`);
+    await store.write(async (tx) => {
+      const now = new Date(clock());
+      await (cause === undefined
+        ? markDelivered(tx, delivery, now)
+        : markFailed(tx, delivery, cause, now, outcome));
+      await destination.settle?.(tx, event, outcome);
+    });
   }
 
   /** What was being sent stays due, for the next start or another replica. */

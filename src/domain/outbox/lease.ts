@@ -4,7 +4,6 @@ import type { Db } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
 import type { Store } from '../../platform/store/store.js';
 
-const KEY = 'webhook lease';
 const TERM = 8 * SECOND;
 const RENEW_AFTER = 2 * SECOND;
 /** The holder stops this long before others may start, which allows for clocks that differ. */
@@ -15,7 +14,7 @@ interface Holding {
   until: number;
 }
 
-/** The right to send webhooks, which one replica has at a time. A killed holder's lease runs out by itself. */
+/** The right to send to a destination, which one replica has at a time. A killed holder's lease runs out by itself. */
 export class Lease {
   private readonly holder = randomUUID();
   private until = -Infinity;
@@ -23,6 +22,7 @@ export class Lease {
   private timer?: NodeJS.Timeout;
 
   constructor(
+    private readonly key: string,
     private readonly store: Store,
     private readonly clock: Clock,
   ) {}
@@ -35,7 +35,7 @@ export class Lease {
     const until = await this.store.write(async (tx) => {
       if (await this.isTaken(tx)) return undefined;
       const holding: Holding = { holder: this.holder, until: this.clock() + TERM };
-      await putSetting(tx, KEY, holding);
+      await putSetting(tx, this.key, holding);
       return holding.until;
     });
     if (until === undefined) return undefined;
@@ -58,12 +58,12 @@ export class Lease {
     this.giveUp();
     if (this.clock() >= this.until) return;
     await this.store.write(async (tx) => {
-      if (!(await this.isTaken(tx))) await tx.setting.deleteMany({ where: { key: KEY } });
+      if (!(await this.isTaken(tx))) await tx.setting.deleteMany({ where: { key: this.key } });
     });
   }
 
   private async isTaken(db: Db): Promise<boolean> {
-    const holding = await getSetting<Holding>(db, KEY);
+    const holding = await getSetting<Holding>(db, this.key);
     return holding !== undefined && holding.holder !== this.holder && this.clock() < holding.until;
   }
 }

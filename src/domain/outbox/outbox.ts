@@ -1,91 +1,96 @@
-import { MINUTE, SECOND } from '../../platform/clock.js';
-import type { Db, DeliveryRow, EventRow } from '../../platform/store/dialect.js';
+// An event commits with its change. Each channel's cursor then turns its events into deliveries.
+import { HOUR, MINUTE, SECOND } from '../../platform/clock.js';
+import type { Db, DeliveryRow, EventRow, Prisma } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
-import { CHANGE_TYPES } from '../events/events.js';
+import { type Channel, WEBHOOKS } from './destination.js';
 
-/** The last event that was turned into a delivery. */
-const CURSOR = 'webhook cursor';
 const EVENTS_PER_TRANSACTION = 100;
-const LONGEST_WAIT = 10 * MINUTE;
+const LONGEST_BACK_OFF = 10 * MINUTE;
+/** A mistaken Retry-After must not hold a withdrawal back for days. */
+const LONGEST_WAIT = HOUR;
 
-async function unqueuedFilter(db: Db): Promise<{ id: { gt: number }; type: { in: string[] } }> {
-  return { id: { gt: (await getSetting<number>(db, CURSOR)) ?? 0 }, type: { in: [...CHANGE_TYPES] } };
+type Queue = Pick<DeliveryRow, 'destination' | 'queue'>;
+
+/** The events that have no delivery yet. */
+export async function unqueued(db: Db, { name, types }: Channel): Promise<Prisma.EventWhereInput> {
+  return { id: { gt: (await getSetting<number>(db, `${name} cursor`)) ?? 0 }, type: { in: [...types] } };
 }
 
-/** The changes that have no delivery yet, oldest first. */
-export async function unqueued(
-  db: Db,
-  take: number,
-): Promise<Pick<EventRow, 'id' | 'accountId' | 'sessionId'>[]> {
-  const where = await unqueuedFilter(db);
-  return db.event.findMany({
-    where,
-    orderBy: { id: 'asc' },
-    take,
-    select: { id: true, accountId: true, sessionId: true },
-  });
-}
+/** The one delivery of a queue that is ever due. */
+const headOf = (tx: Db, { destination, queue }: Queue): Promise<DeliveryRow | null> =>
+  tx.delivery.findFirst({ where: { destination, queue, nextAttemptAt: { not: null } } });
 
-/** Each account has a queue, of which only the first delivery is ever due. */
-export async function enqueue(tx: Db, now: Date): Promise<void> {
-  const events = await unqueued(tx, EVENTS_PER_TRANSACTION);
-  for (const { id, accountId, sessionId } of events) {
-    const queue = accountId ?? sessionId ?? '';
-    const ahead = await tx.delivery.findFirst({ where: { queue }, select: { eventId: true } });
-    await tx.delivery.create({
-      data: { eventId: id, queue, attempts: 0, nextAttemptAt: ahead ? null : now },
-    });
+export async function enqueue(tx: Db, channel: Channel, now: Date): Promise<void> {
+  const where = await unqueued(tx, channel);
+  const events = await tx.event.findMany({ where, orderBy: { id: 'asc' }, take: EVENTS_PER_TRANSACTION });
+  for (const event of events) {
+    const queue = { destination: channel.name, queue: channel.queueOf(event) };
+    const [head, replaces] = [await headOf(tx, queue), channel.replaces?.(event)];
+    if (replaces) await tx.delivery.deleteMany({ where: queue });
+    // A replacement inherits the wait: the destination is no better for it.
+    const place = (replaces && head) || { ...queue, attempts: 0, nextAttemptAt: head ? null : now };
+    await tx.delivery.create({ data: { ...place, eventId: event.id } });
   }
-  const last = events.at(-1);
-  if (last) await putSetting(tx, CURSOR, last.id);
+  if (events.length > 0) await putSetting(tx, `${channel.name} cursor`, events.at(-1)?.id);
 }
 
-/** First attempts come before retries. */
-export function dueDeliveries(db: Db, now: Date, except: string[], take: number): Promise<DeliveryRow[]> {
-  return db.delivery.findMany({
-    where: { nextAttemptAt: { lte: now }, queue: { notIn: except } },
-    orderBy: [{ attempts: 'asc' }, { eventId: 'asc' }],
-    take,
+/** Makes a queue's oldest delivery due, unless it has a head. */
+export async function advance(tx: Db, { destination, queue }: Queue, now: Date): Promise<void> {
+  const where = { destination, queue, rejected: false };
+  const next = await tx.delivery.findFirst({ where, orderBy: { eventId: 'asc' } });
+  if (!next || (await headOf(tx, next))) return;
+  await tx.delivery.updateMany({
+    where: { destination, eventId: next.eventId },
+    data: { nextAttemptAt: now },
   });
 }
 
-export async function markDelivered(tx: Db, { eventId, queue }: DeliveryRow, now: Date): Promise<void> {
-  const { count } = await tx.delivery.deleteMany({ where: { eventId } });
-  const next = count > 0 && (await tx.delivery.findFirst({ where: { queue }, orderBy: { eventId: 'asc' } }));
-  if (next) await tx.delivery.update({ where: { eventId: next.eventId }, data: { nextAttemptAt: now } });
+export async function markDelivered(tx: Db, delivery: DeliveryRow, now: Date): Promise<void> {
+  await tx.delivery.deleteMany({ where: { destination: delivery.destination, eventId: delivery.eventId } });
+  await advance(tx, delivery, now);
 }
 
 /** It is tried again after 1, 2, 4… seconds, and never given up: a lost withdrawal would leave someone in. */
 export async function markFailed(
   tx: Db,
-  { eventId, attempts }: DeliveryRow,
+  delivery: DeliveryRow,
   lastError: string,
   now: Date,
+  outcome: { state?: string; afterMs?: number } = {},
 ): Promise<void> {
-  const nextAttemptAt = new Date(now.getTime() + Math.min(2 ** attempts * SECOND, LONGEST_WAIT));
-  await tx.delivery.updateMany({
-    where: { eventId },
-    data: { attempts: attempts + 1, nextAttemptAt, lastError },
-  });
+  const { destination, eventId, attempts } = delivery;
+  const wait = Math.max(
+    Math.min(2 ** attempts * SECOND, LONGEST_BACK_OFF),
+    Math.min(outcome.afterMs ?? 0, LONGEST_WAIT),
+  );
+  const rejected = outcome.state === 'rejected';
+  const nextAttemptAt = rejected ? null : new Date(now.getTime() + wait);
+  const data = { attempts: attempts + 1, nextAttemptAt, lastError, rejected };
+  await tx.delivery.updateMany({ where: { destination, eventId }, data });
+  if (rejected) await advance(tx, delivery, now);
 }
 
 export interface Backlog {
   pending: number;
   failing: number;
-  /** The oldest change that the app has not acknowledged. */
+  /** The oldest change that is still to be delivered. */
   oldest: Pick<EventRow, 'id' | 'time'> | null;
 }
 
-export async function backlog(db: Db): Promise<Backlog> {
+export async function backlog(db: Db, channel = WEBHOOKS): Promise<Backlog> {
   // The cursor first: an event that moves past it meanwhile is then counted twice, and never missed.
-  const where = await unqueuedFilter(db);
-  const queued = await db.delivery.aggregate({ _count: true, _min: { eventId: true } });
-  const first = queued._min.eventId;
+  const where = await unqueued(db, channel);
+  const live = { destination: channel.name, rejected: false };
+  const { _count, _min } = await db.delivery.aggregate({
+    where: live,
+    _count: true,
+    _min: { eventId: true },
+  });
   return {
-    pending: queued._count + (await db.event.count({ where })),
-    failing: await db.delivery.count({ where: { attempts: { gt: 0 } } }),
+    pending: _count + (await db.event.count({ where })),
+    failing: await db.delivery.count({ where: { ...live, attempts: { gt: 0 } } }),
     oldest: await db.event.findFirst({
-      where: first === null ? where : { id: first },
+      where: _min.eventId === null ? where : { id: _min.eventId },
       orderBy: { id: 'asc' },
       select: { id: true, time: true },
     }),

@@ -1,29 +1,41 @@
 import { Webhook } from 'standardwebhooks';
 import { presentEvent } from '../../domain/events/events.js';
+import { type Destination, WEBHOOKS } from '../../domain/outbox/destination.js';
 import { SECOND } from '../../platform/clock.js';
 import type { WebhookConfig } from '../../platform/config/schema.js';
-import { withDeadline } from '../../platform/deadline.js';
-import { version } from '../../platform/package.js';
-import type { EventRow } from '../../platform/store/dialect.js';
+import type { Metrics } from '../../platform/metrics.js';
+import { Outbound, retryAfter } from '../../platform/outbound/client.js';
 
-/** Posts one event as Standard Webhooks describes. Anything but a 2xx throws, a redirect included. */
-export async function sendWebhook(config: WebhookConfig, event: EventRow, stop: AbortSignal): Promise<void> {
-  const { type, time, data } = presentEvent(event);
-  const body = JSON.stringify({ type, timestamp: time, data });
-  // Receivers drop repeats by this id. The time keeps it unique when a restored database reuses event ids.
-  const id = `evt_${event.id}_${event.time.getTime()}`;
+/** The headers of a JSON message to the app, as Standard Webhooks describes. */
+export function signedHeaders(secret: string, id: string, body: string): Record<string, string> {
   // The system's time: the receiver compares it with its own.
   const sentAt = new Date();
-
-  const headers = {
+  return {
     'content-type': 'application/json',
-    'user-agent': `sas-gateway/${version}`,
     'webhook-id': id,
     'webhook-timestamp': String(Math.floor(sentAt.getTime() / SECOND)),
-    'webhook-signature': new Webhook(config.secret).sign(id, sentAt, body),
+    'webhook-signature': new Webhook(secret).sign(id, sentAt, body),
   };
-  const { ok, status } = await withDeadline(config.timeoutSeconds * SECOND, stop, (signal) =>
-    fetch(config.url, { method: 'POST', headers, body, redirect: 'manual', signal }),
-  );
-  if (!ok) throw new Error(`the receiver answered ${status}`);
+}
+
+/** Anything but a 2xx is tried again, a redirect included. */
+export function webhooks(
+  { url, secret, timeoutSeconds }: WebhookConfig,
+  { deliveries }: Metrics,
+): [Destination, Outbound] {
+  const client = new Outbound('app.webhook', { timeoutSeconds, maxBytes: 0, proxy: false, anyCipher: true });
+  const destination: Destination = {
+    ...WEBHOOKS,
+    async send(event, signal) {
+      const { type, time, data } = presentEvent(event);
+      const body = JSON.stringify({ type, timestamp: time, data });
+      // Receivers drop repeats by this id. The time keeps it unique when a restored database reuses event ids.
+      const headers = signedHeaders(secret, `evt_${event.id}_${event.time.getTime()}`, body);
+      const answer = await client.request(url, { method: 'POST', headers, body, signal });
+      if (answer.status < 300) return { state: 'delivered' };
+      return { state: 'retry', cause: `the receiver answered ${answer.status}`, afterMs: retryAfter(answer) };
+    },
+    settle: (_tx, _event, { state }) => deliveries.inc({ outcome: state === 'delivered' ? state : 'failed' }),
+  };
+  return [destination, client];
 }
