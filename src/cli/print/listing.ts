@@ -2,7 +2,7 @@
 import { once } from 'node:events';
 import { type Command, Option } from 'commander';
 import type { Page } from '../../platform/store/page.js';
-import { printable } from './terminal.js';
+import { aligner, printable } from './terminal.js';
 
 export interface FormatOptions {
   json?: boolean;
@@ -64,19 +64,13 @@ async function* asCsv<Item>(pages: Pages<Item>, fields: Layout<Item>['csv']): As
   }
 }
 
-/** A column widens when a later page needs it: nothing is cut, and nothing is held back. */
 async function* asTable<Item>(pages: Pages<Item>, { table, empty }: Layout<Item>): AsyncGenerator<string> {
-  const widths: number[] = [];
+  const [align, heading] = [aligner(), [Object.keys(table)]];
   for await (const items of pages) {
-    const rows = items.map((item) =>
-      Object.values(table).map((cell) => printable(String(cell(item) ?? '-'))),
-    );
-    if (widths.length === 0 && rows.length > 0) rows.unshift(Object.keys(table));
-    for (const row of rows) row.forEach(({ length }, at) => (widths[at] = Math.max(widths[at] ?? 0, length)));
-    const lines = rows.map((row) => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  '));
-    yield lines.map((line) => `${line.trimEnd()}\n`).join('');
+    const rows = items.map((item) => Object.values(table).map((cell) => String(cell(item) ?? '-')));
+    if (rows.length > 0) yield align([...heading.splice(0), ...rows]);
   }
-  if (widths.length === 0) yield `${empty}\n`;
+  if (heading.length > 0) yield `${empty}\n`;
 }
 
 export async function printList<Item>(

@@ -15,18 +15,18 @@ export function printJson(value: unknown): void {
   for (const line of JSON.stringify(value, null, 2).split('\n')) printLine(line);
 }
 
-/** Aligned columns, with a heading row. */
+/** Aligns rows as lines. A column widens when later rows need it: nothing is cut, and nothing is held back. */
+export function aligner(): (rows: string[][]) => string {
+  const widths: number[] = [];
+  return (rows) => {
+    const cells = rows.map((row) => row.map(printable));
+    for (const row of cells)
+      row.forEach(({ length }, at) => (widths[at] = Math.max(widths[at] ?? 0, length)));
+    const lines = cells.map((row) => row.map((cell, at) => cell.padEnd(widths[at] ?? 0)).join('  '));
+    return lines.map((line) => `${line.trimEnd()}\n`).join('');
+  };
+}
+
 export function printTable(heading: string[], rows: string[][]): void {
-  const cells = [heading, ...rows].map((row) => row.map(printable));
-  const widths = heading.map((_, column) =>
-    cells.reduce((most, row) => Math.max(most, row[column]?.length ?? 0), 0),
-  );
-  for (const row of cells) {
-    printLine(
-      row
-        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
-        .join('  ')
-        .trimEnd(),
-    );
-  }
+  process.stdout.write(aligner()([heading, ...rows]));
 }
