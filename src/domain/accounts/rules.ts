@@ -112,17 +112,8 @@ export function decide<A extends Regulator>(request: AccountRequest, accounts: A
   const donors = holders.map((donor): [A, Regulator] => {
     const { active, email, familyName, givenName } = donor;
     const left = (kind: IdKind): string | null => (donor[kind] === body[kind] ? null : donor[kind]);
-    return [
-      donor,
-      {
-        active,
-        email,
-        familyName,
-        givenName,
-        nationalId: left('nationalId'),
-        technicalId: left('technicalId'),
-      },
-    ];
+    const ids = { nationalId: left('nationalId'), technicalId: left('technicalId') };
+    return [donor, { active, email, familyName, givenName, ...ids }];
   });
   return { found, next, donors };
 }

@@ -1,5 +1,4 @@
 import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
-import type { Services } from '../../platform/services.js';
 import type { LiveSessions } from '../sessions/live-sessions.js';
 import type { SessionServices } from '../sessions/session.js';
 import type { Provider } from './provider.js';
@@ -7,7 +6,7 @@ import type { Provider } from './provider.js';
 /** The `app` block beside a web listener, for which the loader requires these keys. */
 export type EditorApp = AppConfig & Required<Pick<AppConfig, 'baseUrl' | 'loginUrl' | 'terms'>>;
 
-export interface LoginServices extends Services, SessionServices {
+export interface LoginServices extends SessionServices {
   web: WebConfig;
   app: EditorApp;
   providers: ReadonlyMap<string, Provider>;

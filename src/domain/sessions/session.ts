@@ -1,11 +1,10 @@
 import type { Identity } from '../../client/types.js';
-import { type Clock, HOUR, MINUTE } from '../../platform/clock.js';
+import { HOUR, MINUTE } from '../../platform/clock.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import type { WebConfig } from '../../platform/config/schema.js';
-import type { Logger } from '../../platform/log.js';
+import type { Services } from '../../platform/services.js';
 import type { AccountRow, Prisma, SessionRow } from '../../platform/store/dialect.js';
 import type { Sealer } from '../../platform/store/sealer.js';
-import type { Store } from '../../platform/store/store.js';
 
 export interface ProviderTokens {
   idToken: string;
@@ -27,11 +26,8 @@ export interface SessionProvider {
   refresh(tokens: ProviderTokens, subject: string): Promise<ProviderTokens | undefined>;
 }
 
-export interface SessionServices {
-  store: Store;
+export interface SessionServices extends Services {
   sealer: Sealer;
-  clock: Clock;
-  log: Logger;
   limits: WebConfig['session'];
   providers: ReadonlyMap<string, SessionProvider>;
 }

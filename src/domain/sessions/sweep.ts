@@ -6,11 +6,7 @@ import { dropRetiredKeys } from './signing-keys.js';
 const SESSIONS_PER_TRANSACTION = 50;
 
 /** Deletes what has expired. Nothing relies on it: whatever is read is checked against the clock. */
-export async function sweep({
-  store,
-  clock,
-  limits,
-}: Pick<SessionServices, 'store' | 'clock' | 'limits'>): Promise<void> {
+export async function sweep({ store, clock, limits }: SessionServices): Promise<void> {
   const now = clock();
   const time = new Date(now);
   await store.write(async (tx) => {

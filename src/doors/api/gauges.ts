@@ -20,15 +20,10 @@ export function registerGauges(
   { config, store, clock, metrics }: Services,
   { trust, reloader, certificates }: Watched,
 ): void {
-  metrics.gauge('database_up', 'Whether the database answers, and takes writes.', [], async () => [
-    [
-      {},
-      await store.probe().then(
-        () => 1,
-        () => 0,
-      ),
-    ],
-  ]);
+  metrics.gauge('database_up', 'Whether the database answers, and takes writes.', [], async () => {
+    const [{ status }] = await Promise.allSettled([store.probe()]);
+    return [[{}, Number(status === 'fulfilled')]];
+  });
 
   metrics.gauge('reload_failures', 'Certificates, CAs and CRL files whose last reload failed.', [], () => [
     [{}, reloader.failed.size],

@@ -7,31 +7,16 @@ import type { Services } from '../../platform/services.js';
 export const OPEN_ROUTES = ['/healthz', '/readyz'];
 
 const ok = Type.Object({ status: Type.Literal('ok') }, { description: 'It is.' });
+const probe = (summary: string): object => ({ schema: { summary, security: [], response: { 200: ok } } });
 
 export function healthRoutes(app: FastifyInstance, { store, metrics }: Services, isUp: () => boolean): void {
-  app.get(
-    '/healthz',
-    { schema: { summary: 'Whether the process is alive', security: [], response: { 200: ok } } },
-    () => ({
-      status: 'ok',
-    }),
-  );
+  app.get('/healthz', probe('Whether the process is alive'), () => ({ status: 'ok' }));
 
-  app.get(
-    '/readyz',
-    {
-      schema: {
-        summary: 'Whether every listener is up and the database answers',
-        security: [],
-        response: { 200: ok },
-      },
-    },
-    async () => {
-      if (!isUp()) throw new Fault('not-ready', 'The gateway is starting or stopping.');
-      await store.probe();
-      return { status: 'ok' };
-    },
-  );
+  app.get('/readyz', probe('Whether every listener is up and the database answers'), async () => {
+    if (!isUp()) throw new Fault('not-ready', 'The gateway is starting or stopping.');
+    await store.probe();
+    return { status: 'ok' };
+  });
 
   const text = { description: 'The text format.', content: { 'text/plain': { schema: Type.String() } } };
   app.get(

@@ -1,13 +1,12 @@
 import * as oidc from 'openid-client';
-import { type Clock, HOUR, isRecent, MINUTE } from '../../platform/clock.js';
+import { HOUR, isRecent, MINUTE } from '../../platform/clock.js';
 import { isSecureUrl } from '../../platform/config/addresses.js';
 import type { Endpoints } from '../../platform/config/presets.js';
 import { isPlainHttp, neededEndpoints, type ProviderSettings } from '../../platform/config/providers.js';
 import { explain, Fault } from '../../platform/errors.js';
 import { singleFlight } from '../../platform/job.js';
-import type { Logger } from '../../platform/log.js';
+import type { Services } from '../../platform/services.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
-import type { Store } from '../../platform/store/store.js';
 import type { Connection } from './connection.js';
 
 const FIELDS = {
@@ -19,12 +18,6 @@ const FIELDS = {
 } as const satisfies Record<keyof Endpoints, string>;
 
 const FRESH_FOR = 12 * HOUR;
-
-export interface MetadataServices {
-  store: Store;
-  clock: Clock;
-  log: Logger;
-}
 
 interface Discovered {
   metadata: oidc.ServerMetadata;
@@ -78,7 +71,7 @@ export async function discover(
 export function metadataSource(
   settings: ProviderSettings,
   connection: Connection,
-  { store, clock, log }: MetadataServices,
+  { store, clock, log }: Services,
 ): () => Promise<oidc.ServerMetadata> {
   const fixed = configured(settings);
   if (!settings.discovery) return () => Promise.resolve(fixed);

@@ -5,12 +5,13 @@ import { randomToken } from '../../domain/sessions/tokens.js';
 import { SECOND } from '../../platform/clock.js';
 import { isPlainHttp, type ProviderSettings } from '../../platform/config/providers.js';
 import { Fault } from '../../platform/errors.js';
+import type { Services } from '../../platform/services.js';
 import { isRecord, isStorable } from '../../platform/text/clean.js';
 import { authorizationParameters, clientAuthentication } from './authorization.js';
 import { Connection } from './connection.js';
 import { isRefusal, providerFault } from './failures.js';
 import { ProviderKeys } from './keys.js';
-import { type MetadataServices, metadataSource } from './metadata.js';
+import { metadataSource } from './metadata.js';
 import { createVerifier } from './verifier.js';
 
 type TokenAnswer = oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers;
@@ -30,7 +31,7 @@ export class OidcClient implements logins.Provider {
   constructor(
     readonly settings: ProviderSettings,
     private readonly redirectUri: string,
-    private readonly services: MetadataServices,
+    private readonly services: Services,
   ) {
     this.connection = new Connection(settings);
     this.metadata = metadataSource(settings, this.connection, services);

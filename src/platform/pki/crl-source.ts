@@ -31,7 +31,6 @@ export class CrlSource {
   constructor(
     readonly location: string,
     private readonly cacheFolder: string,
-    private readonly log: Logger,
   ) {
     this.remote = isHttpUrl(location);
     this.cacheFile = join(cacheFolder, `${createHash('sha256').update(location).digest('hex')}.crl`);
@@ -44,14 +43,14 @@ export class CrlSource {
       .catch(() => []);
   }
 
-  /** Reads or fetches it again. On a failure it throws, and keeps what it had. */
-  async update(authorities: X509Certificate[], client: Outbound): Promise<void> {
+  /** Reads or fetches it again. On a failure it throws, and keeps what it had. It gives the bytes. */
+  async update(authorities: X509Certificate[], client: Outbound): Promise<Buffer> {
     try {
       const bytes = this.remote ? await download(client, this.location) : await readFile(this.location);
       const crls = await parseCrls(bytes, authorities);
       if (this.remote) this.checkSuccession(crls, authorities);
       this.crls = crls;
-      if (this.remote) await this.keep(bytes);
+      return bytes;
     } catch (error) {
       throw new OperatorError(`The CRL ${this.location} cannot be used: ${explain(error)}.`);
     }
@@ -68,7 +67,7 @@ export class CrlSource {
     }
   }
 
-  private async keep(bytes: Buffer): Promise<void> {
+  async keep(bytes: Buffer, log: Logger): Promise<void> {
     const draft = `${this.cacheFile}.${randomUUID()}`;
     try {
       await mkdir(this.cacheFolder, { recursive: true });
@@ -76,7 +75,7 @@ export class CrlSource {
       await rename(draft, this.cacheFile);
     } catch (error) {
       await rm(draft, { force: true }).catch(() => undefined);
-      this.log.warn({ cause: explain(error) }, 'a fetched CRL is in use, but could not be cached');
+      log.warn({ cause: explain(error) }, 'a fetched CRL is in use, but could not be cached');
     }
   }
 }

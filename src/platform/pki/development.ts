@@ -136,21 +136,23 @@ export async function createPki(keyKind: KeyKind = 'rsa'): Promise<DevelopmentPk
   return { root, intermediate: issuer, server, client };
 }
 
-/** Writes what a gateway and its client need. The CAs' keys are not written. */
-export async function writePki(
-  folder: string,
-  { root, intermediate, server, client }: DevelopmentPki,
-): Promise<void> {
-  const files = {
-    'ca.pem': root.cert + intermediate.cert,
-    'ca.crl': await issueCrl(intermediate, []),
-    'server.pem': server.cert + intermediate.cert,
-    'server.key': server.key,
-    'client.pem': client.cert + intermediate.cert,
-    'client.key': client.key,
-  };
+/** What a gateway and its client need. The CAs' keys are left out. */
+export async function pkiFiles(
+  pki: DevelopmentPki,
+): Promise<{ name: string; content: string | Buffer; mode?: number }[]> {
+  const { root, intermediate, server, client } = pki;
+  return [
+    { name: 'ca.crl', content: await issueCrl(intermediate, []) },
+    { name: 'ca.pem', content: root.cert + intermediate.cert },
+    { name: 'client.key', content: client.key, mode: 0o600 },
+    { name: 'client.pem', content: client.cert + intermediate.cert },
+    { name: 'server.key', content: server.key, mode: 0o600 },
+    { name: 'server.pem', content: server.cert + intermediate.cert },
+  ];
+}
+
+export async function writePki(folder: string, pki: DevelopmentPki): Promise<void> {
   await mkdir(folder, { recursive: true });
-  for (const [name, content] of Object.entries(files)) {
-    await writeFile(join(folder, name), content, { mode: name.endsWith('.key') ? 0o600 : 0o644 });
-  }
+  for (const { name, content, mode } of await pkiFiles(pki))
+    await writeFile(join(folder, name), content, { mode });
 }

@@ -26,7 +26,7 @@ export class Trust {
     private readonly log: Logger,
     private readonly client = crlClient(),
   ) {
-    this.sources = config.crl.map((location) => new CrlSource(location, config.crlCache, log));
+    this.sources = config.crl.map((location) => new CrlSource(location, config.crlCache));
   }
 
   /** A broken file is fatal here, with nothing to fall back on. A URL is waited for only when it has no cache. */
@@ -66,8 +66,9 @@ export class Trust {
     this.examined.clear();
   }
 
-  private update(source: CrlSource): Promise<void> {
-    return source.update(this.authorities, this.client);
+  private async update(source: CrlSource): Promise<void> {
+    const bytes = await source.update(this.authorities, this.client);
+    if (source.remote) await source.keep(bytes, this.log);
   }
 
   /** Fetches the URLs that are due, and warns of stale lists once an hour. */

@@ -1,37 +1,23 @@
 import type { X509Certificate } from 'node:crypto';
-import { mkdtemp, rm } from 'node:fs/promises';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
 import type { Config } from '../../platform/config/schema.js';
-import { createLogger } from '../../platform/log.js';
 import { isIssuedBy, subjectOf } from '../../platform/pki/certificates.js';
 import { type Crl, sameAuthority, serialOf } from '../../platform/pki/crl.js';
 import { crlClient, CrlSource } from '../../platform/pki/crl-source.js';
 import { isStale } from '../../platform/pki/trust.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 
-/** Offline, a URL gives the gateway's cached copy. A download goes elsewhere: the cache is the gateway's own. */
+/** Offline, a URL gives the gateway's cached copy. A download is not kept: the cache is the gateway's own. */
 async function read(
   location: string,
-  { fhir, outboundProxy }: Config,
-  authorities: X509Certificate[],
+  config: Config,
+  cas: X509Certificate[],
   offline: boolean,
 ): Promise<Crl[]> {
-  const log = createLogger('silent');
-  const source = new CrlSource(location, fhir.trust.crlCache, log);
-  const client = crlClient(outboundProxy);
-  if (!source.remote || offline) {
-    await (source.remote ? source.restore(authorities) : source.update(authorities, client));
-    return source.crls;
-  }
-  const scratch = await mkdtemp(join(tmpdir(), 'sas-gateway-crl-'));
-  try {
-    const fresh = new CrlSource(location, scratch, log);
-    await fresh.update(authorities, client);
-    return fresh.crls;
-  } finally {
-    await rm(scratch, { recursive: true, force: true });
-  }
+  const source = new CrlSource(location, config.fhir.trust.crlCache);
+  await (source.remote && offline
+    ? source.restore(cas)
+    : source.update(cas, crlClient(config.outboundProxy)));
+  return source.crls;
 }
 
 function describe(key: string, crl: Crl, { staleCrl }: Config['fhir']['trust'], now: number): Finding {

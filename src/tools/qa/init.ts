@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { configSchema } from '../../platform/config/schema.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { packagePath } from '../../platform/package.js';
-import { createPki, writePki } from '../../platform/pki/development.js';
+import { createPki, pkiFiles } from '../../platform/pki/development.js';
 import { configTemplate } from './config-template.js';
 
 interface NewFile {
@@ -26,28 +26,8 @@ const IGNORED = [`/${CONFIG}`, '/certs/*', '!/certs/README.md', '/data/'];
 /** A link to nowhere counts: writing would follow it. */
 const exists = (path: string): boolean => fs.lstatSync(path, { throwIfNoEntry: false }) !== undefined;
 
-function filesOf(source: string, folder: string): NewFile[] {
-  return fs.readdirSync(source).map((name) => ({
-    name: `${folder}/${name}`,
-    content: fs.readFileSync(join(source, name)),
-    mode: name.endsWith('.key') ? 0o600 : undefined,
-  }));
-}
-
-/** writePki replaces files, so it gets a folder of its own. */
-async function pkiFiles(folder: string): Promise<NewFile[]> {
-  const pki = await createPki();
-  const scratch = fs.mkdtempSync(join(folder, '.init-'));
-  try {
-    await writePki(scratch, pki);
-    return filesOf(scratch, 'certs');
-  } finally {
-    fs.rmSync(scratch, { recursive: true });
-  }
-}
-
-function refuseExisting(folder: string, names: string[]): void {
-  const taken = names.filter((name) => exists(join(folder, name)));
+function refuseExisting(folder: string, files: { name: string }[]): void {
+  const taken = files.map(({ name }) => name).filter((name) => exists(join(folder, name)));
   if (taken.length === 0) return;
   throw new OperatorError(
     `${folder} already has ${taken.join(', ')}, and init replaces nothing. Give it another folder.`,
@@ -77,12 +57,9 @@ function writeAll(folder: string, files: NewFile[]): void {
 
 async function fill(folder: string): Promise<Initialized> {
   fs.mkdirSync(folder, { recursive: true });
-  refuseExisting(folder, [CONFIG]);
-  const pki = await pkiFiles(folder);
-  refuseExisting(
-    folder,
-    pki.map(({ name }) => name),
-  );
+  refuseExisting(folder, [{ name: CONFIG }]);
+  const pki = (await pkiFiles(await createPki())).map((file) => ({ ...file, name: `certs/${file.name}` }));
+  refuseExisting(folder, pki);
 
   const extras: NewFile[] = [
     { name: '.gitignore', content: `# Secrets and personal data\n${IGNORED.join('\n')}\n` },
@@ -93,7 +70,12 @@ async function fill(folder: string): Promise<Initialized> {
 
   // Our people are not mixed in with the user's own.
   const fixtures = join(folder, 'fixtures');
-  const examples = filesOf(packagePath('examples/fixtures'), 'fixtures');
+  const examples = fs
+    .readdirSync(packagePath('examples/fixtures'))
+    .map((name) => ({
+      name: `fixtures/${name}`,
+      content: fs.readFileSync(packagePath(`examples/fixtures/${name}`)),
+    }));
   if (exists(fixtures) && fs.readdirSync(fixtures).length > 0) kept.push('fixtures/');
   else files.push(...examples.filter(({ name }) => !name.includes('refusal')));
 
