@@ -1,4 +1,5 @@
 import type { ConfigFault } from './interpolate.js';
+import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
 import type { Config } from './schema.js';
 
@@ -115,6 +116,7 @@ export const checks: Check[] = [
   distinctListeners,
   oneEnvironmentPerSubject,
   accountsHaveASource,
+  originFaults,
   loginNeeds,
   completeProviders,
 ];

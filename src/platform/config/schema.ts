@@ -57,9 +57,13 @@ const web = section(
     listen: listen('0.0.0.0:8080'),
     baseUrl: secureUrl('The URL that browsers reach. Its path is the route prefix.'),
     tls: Optional(keyPair('The server certificate. Leave it out behind a proxy.')),
-    trustedProxies: list(address, 'IP addresses or CIDR ranges whose X-Forwarded-For is believed.', {
-      default: [],
-    }),
+    trustedProxies: list(
+      address,
+      'IP addresses or CIDR ranges whose X-Forwarded-For and -Host are believed.',
+      {
+        default: [],
+      },
+    ),
     rateLimit: amount('Login requests a minute from one address. A login takes two to four.', {
       default: 1200,
       type: 'integer',
@@ -95,7 +99,10 @@ const terms = section({
 
 const app = section(
   {
-    baseUrl: Optional(secureUrl('Your app. Its origin is the only one that a login may return to.')),
+    baseUrl: Optional(secureUrl('Your app. A login may return to its origin.')),
+    origins: Optional(
+      list(text(''), "Your app's other origins, such as https://*.rdv.example. A * is exactly one label."),
+    ),
     loginUrl: Optional(secureUrl('Your login page. Refused logins go there.')),
     handoffUrl: Optional(secureUrl('The route of your app that redeems tickets. Without it: forward-auth.')),
     terms: Optional(
