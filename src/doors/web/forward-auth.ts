@@ -8,11 +8,15 @@ import { addShortcut } from '../http/shortcut.js';
 import { sessionCookie } from './cookies.js';
 import { sasOrigins } from './urls.js';
 
+const PAGE_TYPE = /text\/html/i;
+/** A slot link is meant for a browser, so a client that takes anything, as ANS's test kit does, counts as one. */
+const ANY_TYPE = /text\/html|(text|\*)\/\*|^\s*$/i;
+
 /** Whether the proxied request is a browser opening a page. A script's request cannot follow a login. */
-function isNavigation({ headers }: IncomingMessage): boolean {
+function isNavigation({ headers }: IncomingMessage, accepted = PAGE_TYPE): boolean {
   if ((headers['x-forwarded-method'] ?? 'GET') !== 'GET' || headers['x-requested-with']) return false;
   const mode = headers['sec-fetch-mode'];
-  return mode ? mode === 'navigate' : (headers.accept ?? '').includes('text/html');
+  return mode ? mode === 'navigate' : accepted.test(headers.accept ?? '');
 }
 
 export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServices): void {
@@ -32,7 +36,8 @@ export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServic
    */
   function slotLogin(request: IncomingMessage): string | undefined {
     const uri = request.headers['x-forwarded-uri'];
-    if (typeof uri !== 'string' || !uri.includes('origin=') || !isNavigation(request)) return undefined;
+    if (typeof uri !== 'string' || !uri.includes('origin=') || !isNavigation(request, ANY_TYPE))
+      return undefined;
     if (sasOrigins(rawQuery(uri), services).length === 0) return undefined;
     return linkTo(services, '/login', { return_to: appOrigin + Buffer.from(uri, 'latin1').toString() });
   }
@@ -56,7 +61,8 @@ export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServic
     if (session) return reply.header('x-sas-identity', await signer.sign(session.identity)).send();
 
     request.faultCode = 'session-missing';
-    if (!isNavigation(request.raw) || isLoginPage(request)) return reply.code(401).send();
+    if (login === undefined && (!isNavigation(request.raw) || isLoginPage(request)))
+      return reply.code(401).send();
     // Caddy and Traefik pass any answer on to the browser. nginx takes only 401, and redirects by itself.
     const location = login ?? loginPage.href;
     return new URLSearchParams(rawQuery(request.url)).get('redirect') === 'true'

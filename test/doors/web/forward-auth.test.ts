@@ -117,7 +117,21 @@ describe('/auth', async () => {
     },
   );
 
+  test.each([{ accept: '*/*' }, { accept: 'text/*' }, {}])(
+    'from a client that takes anything, a slot link alone counts as a page: %j',
+    async (headers) => {
+      for (const visitor of [new Browser(), browser]) {
+        const slot = await ask(visitor, { ...headers, 'x-forwarded-uri': '/a?origin=sas' }, '?redirect=true');
+        expect(slot.location).toBe(world.loginUrl({ return_to: `${SITE}/a?origin=sas` }));
+      }
+      const other = await ask(new Browser(), { ...headers, 'x-forwarded-uri': '/a' }, '?redirect=true');
+      expect([other.status, other.location]).toEqual([401, undefined]);
+    },
+  );
+
   test.each([
+    { accept: '*/*', 'sec-fetch-mode': 'cors' },
+    { accept: '*/*', 'x-requested-with': 'XMLHttpRequest' },
     { accept: 'application/json' },
     { accept: 'text/html', 'sec-fetch-mode': 'cors' },
     { accept: 'text/html', 'x-requested-with': 'XMLHttpRequest' },
