@@ -1,8 +1,8 @@
 import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { pruneEvents } from './domain/events/retention.js';
+import type { Channel } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
-import { backlog } from './domain/outbox/outbox.js';
 import { sweep } from './domain/sessions/sweep.js';
 import { buildApiApp } from './doors/api/app.js';
 import { registerGauges } from './doors/api/gauges.js';
@@ -86,9 +86,12 @@ function startJobs(
   cleanups.push(() => trust.stop());
   if (logins) every(30 * SECOND, 'sweep', () => sweep(logins));
 
+  // Retention spares what these have not delivered.
+  const channels: Channel[] = [];
   const webhook = config.app?.webhook;
   if (webhook) {
     const [destination, client] = webhooks(webhook, services.metrics);
+    channels.push(destination);
     const dispatcher = new Dispatcher(services, destination);
     cleanups.push(
       () => client.close(),
@@ -99,10 +102,7 @@ function startJobs(
 
   const { retentionDays } = config.events;
   if (retentionDays === undefined) return;
-  every(HOUR, 'retention', async () => {
-    const keepFrom = webhook && (await store.read(backlog)).oldest?.id;
-    await pruneEvents(store, new Date(clock() - retentionDays * DAY), keepFrom);
-  });
+  every(HOUR, 'retention', () => pruneEvents(store, new Date(clock() - retentionDays * DAY), channels));
 }
 
 async function assemble(

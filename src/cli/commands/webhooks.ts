@@ -1,7 +1,12 @@
 import type { Command } from 'commander';
-import { listDeliveries, type PendingDelivery, retryDeliveries } from '../../domain/outbox/deliveries.js';
+import {
+  listDeliveries,
+  type PendingDelivery,
+  retryDeliveries,
+  skipDelivery,
+} from '../../domain/outbox/deliveries.js';
 import { backlog } from '../../domain/outbox/outbox.js';
-import { OperatorError } from '../../platform/errors.js';
+import { Fault, OperatorError } from '../../platform/errors.js';
 import { wholeNumber, withStore } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import {
@@ -28,10 +33,13 @@ const layout: Layout<PendingDelivery> = {
   empty: 'No delivery matches.',
 };
 
+const notWaiting = (eventId: number): Error =>
+  new OperatorError(`The event ${eventId} has no delivery waiting. See "webhooks list".`);
+
 export function webhooksCommand(program: Command): void {
   const webhooks = program
     .command('webhooks')
-    .description('see the webhooks that the app has not acknowledged, and send them again')
+    .description('see the webhooks that the app has not acknowledged, send them again, or skip one')
     .addHelpText('after', examples('webhooks list --failing'));
 
   withFormats(webhooks.command('list'))
@@ -62,12 +70,30 @@ export function webhooksCommand(program: Command): void {
     .action((eventId: number | undefined, options: ConfigOption) =>
       withStore(options, async (store) => {
         const queues = await store.write((tx) => retryDeliveries(tx, new Date(), eventId));
-        if (queues === 0 && eventId !== undefined) {
-          throw new OperatorError(`The event ${eventId} has no delivery waiting. See "webhooks list".`);
-        }
+        if (queues === 0 && eventId !== undefined) throw notWaiting(eventId);
         printLine(
           queues === 0 ? 'No delivery is waiting.' : `${counted(queues, 'queue')} will be tried now.`,
         );
+      }),
+    );
+
+  webhooks
+    .command('skip')
+    .description("give up one delivery, so that its account's later ones can go; this is recorded")
+    .argument('<event>', 'its number in "webhooks list"', wholeNumber)
+    .option('--force', "even a withdrawal or a session's end, which the app will then never hear of")
+    .addOption(configOption())
+    .addHelpText('after', examples('webhooks skip 1042'))
+    .action((eventId: number, options: ConfigOption & { force?: boolean }) =>
+      withStore(options, async (store) => {
+        const skipped = await store
+          .write((tx) => skipDelivery(tx, { time: new Date() }, { eventId, force: options.force }))
+          .catch((error: unknown) => {
+            const urgent = error instanceof Fault && error.code === 'precondition-failed';
+            throw urgent ? new OperatorError(`${error.message} Add --force.`) : error;
+          });
+        if (!skipped) throw notWaiting(eventId);
+        printLine(`The event ${eventId} will not be sent to the app.`);
       }),
     );
 }

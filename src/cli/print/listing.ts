@@ -7,6 +7,7 @@ import { aligner, printable } from './terminal.js';
 export interface FormatOptions {
   json?: boolean;
   csv?: boolean;
+  excel?: boolean;
 }
 
 type Cell = string | number | boolean | null;
@@ -25,7 +26,12 @@ const PAGE_SIZE = 500;
 export function withFormats(command: Command): Command {
   return command
     .option('--json', 'print a JSON array')
-    .addOption(new Option('--csv', 'print CSV').conflicts('json'));
+    .addOption(new Option('--csv', 'print CSV').conflicts('json'))
+    .addOption(
+      new Option('--excel', 'print CSV for French Excel: semicolons, and a byte-order mark')
+        .conflicts('json')
+        .implies({ csv: true }),
+    );
 }
 
 export async function* pagesOf<Item, Cursor>(
@@ -53,14 +59,19 @@ async function* asJson<Item>(pages: Pages<Item>): AsyncGenerator<string> {
   yield started ? '\n]\n' : '[]\n';
 }
 
-async function* asCsv<Item>(pages: Pages<Item>, fields: Layout<Item>['csv']): AsyncGenerator<string> {
+async function* asCsv<Item>(
+  pages: Pages<Item>,
+  fields: Layout<Item>['csv'],
+  excel = false,
+): AsyncGenerator<string> {
   const { stringify } = await import('csv-stringify/sync');
   const text = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
   const cell = (value: unknown): string => (value === null ? '' : printable(text(value)));
-  yield stringify([fields]);
+  const dialect = excel ? ({ delimiter: ';', record_delimiter: 'windows' } as const) : {};
+  yield stringify([fields], { ...dialect, bom: excel });
   for await (const items of pages) {
     const rows = items.map((item) => fields.map((field) => cell(item[field])));
-    yield stringify(rows, { escape_formulas: true, quoted_match: ';' });
+    yield stringify(rows, { ...dialect, escape_formulas: true, quoted_match: /[;,]/ });
   }
 }
 
@@ -76,9 +87,9 @@ async function* asTable<Item>(pages: Pages<Item>, { table, empty }: Layout<Item>
 export async function printList<Item>(
   pages: Pages<Item>,
   layout: Layout<Item>,
-  { json, csv }: FormatOptions = {},
+  { json, csv, excel }: FormatOptions = {},
 ): Promise<void> {
-  const chunks = json ? asJson(pages) : csv ? asCsv(pages, layout.csv) : asTable(pages, layout);
+  const chunks = json ? asJson(pages) : csv ? asCsv(pages, layout.csv, excel) : asTable(pages, layout);
   for await (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
 }
 

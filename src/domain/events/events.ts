@@ -22,6 +22,8 @@ export const EVENT_TYPES = [
   'login.refused',
   'terms.accepted',
   'key.rotated',
+  'delivery.skipped',
+  'store.restored',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];

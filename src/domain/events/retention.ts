@@ -1,17 +1,33 @@
 import type { Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
+import type { Channel } from '../outbox/destination.js';
+import { unqueued } from '../outbox/outbox.js';
 
 const EVENTS_PER_TRANSACTION = 500;
+
+/** Those of these events that a channel has yet to queue, or to deliver. A rejected one can still be retried. */
+async function undelivered(tx: Db, ids: number[], channels: readonly Channel[]): Promise<Set<number>> {
+  const spared = new Set<number>();
+  for (const channel of channels) {
+    const where = { AND: [await unqueued(tx, channel), { id: { in: ids } }] };
+    for (const { id } of await tx.event.findMany({ where, select: { id: true } })) spared.add(id);
+    const waiting = await tx.delivery.findMany({
+      where: { destination: channel.name, eventId: { in: ids } },
+    });
+    for (const { eventId } of waiting) spared.add(eventId);
+  }
+  return spared;
+}
 
 /** Deletes one batch after `after`, and gives the id to go on from, if there is more to do. */
 async function pruneBatch(
   tx: Db,
   before: Date,
   after: number,
-  keepFrom?: number,
+  channels: readonly Channel[],
 ): Promise<number | undefined> {
   const events = await tx.event.findMany({
-    where: { id: { gt: after, lt: keepFrom } },
+    where: { id: { gt: after } },
     orderBy: { id: 'asc' },
     take: EVENTS_PER_TRANSACTION,
     select: { id: true, time: true, accountId: true, version: true },
@@ -22,18 +38,29 @@ async function pruneBatch(
     select: { id: true, version: true },
   });
   const current = new Set(accounts.map(({ id, version }) => `${id} ${version}`));
-  const doomed = old.filter(({ accountId, version }) => !current.has(`${accountId} ${version}`));
+  const spared = await undelivered(
+    tx,
+    old.map(({ id }) => id),
+    channels,
+  );
+  const doomed = old.filter(
+    ({ id, accountId, version }) => !spared.has(id) && !current.has(`${accountId} ${version}`),
+  );
   await tx.event.deleteMany({ where: { id: { in: doomed.map(({ id }) => id) } } });
   return old.length > 0 && events.length === EVENTS_PER_TRANSACTION ? events.at(-1)?.id : undefined;
 }
 
 /**
  * Deletes events older than `before`. Each account's latest version stays, so that the feed read from its start
- * still gives every account. So does everything from `keepFrom` on: the oldest webhook not yet delivered.
+ * still gives every account. So does what one of the `channels` has not delivered.
  */
-export async function pruneEvents(store: Store, before: Date, keepFrom?: number): Promise<void> {
+export async function pruneEvents(
+  store: Store,
+  before: Date,
+  channels: readonly Channel[] = [],
+): Promise<void> {
   for (let after: number | undefined = 0; after !== undefined;) {
     const from: number = after;
-    after = await store.write((tx) => pruneBatch(tx, before, from, keepFrom));
+    after = await store.write((tx) => pruneBatch(tx, before, from, channels));
   }
 }

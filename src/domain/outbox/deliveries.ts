@@ -1,8 +1,10 @@
 // The operator's view of the outbox.
+import { Fault } from '../../platform/errors.js';
 import type { Db } from '../../platform/store/dialect.js';
 import type { Page } from '../../platform/store/page.js';
-import { WEBHOOKS } from './destination.js';
-import { advance } from './outbox.js';
+import { type Occasion, recordEvents } from '../events/events.js';
+import { type Channel, WEBHOOKS } from './destination.js';
+import { advance, markDelivered } from './outbox.js';
 
 export interface PendingDelivery {
   eventId: number;
@@ -66,4 +68,37 @@ export async function retryDeliveries(
   for (const delivery of rejected) await advance(tx, delivery, now);
   const heads = { ...where, nextAttemptAt: { not: null } };
   return (await tx.delivery.updateMany({ where: heads, data: { nextAttemptAt: now } })).count;
+}
+
+export interface Skip {
+  eventId: number;
+  /** Needed for a withdrawal or a session's end. */
+  force?: boolean;
+  /** Who asks, for the record. */
+  by?: string;
+}
+
+/** Gives up one delivery, so that the rest of its queue can go, and records it. False if it is not waiting. */
+export async function skipDelivery(
+  tx: Db,
+  at: Occasion,
+  { eventId, force, by }: Skip,
+  { name: destination, overtaking }: Channel = WEBHOOKS,
+): Promise<boolean> {
+  const delivery = await tx.delivery.findFirst({ where: { destination, eventId } });
+  if (!delivery) return false;
+  const event = await tx.event.findUnique({ where: { id: eventId } });
+  if (event && !force && overtaking?.isUrgent(event)) {
+    throw new Fault(
+      'precondition-failed',
+      `The event ${eventId} (${event.type}) ends someone's access. End it in the app yourself, then force the skip.`,
+    );
+  }
+  await markDelivered(tx, delivery, at.time);
+  await recordEvents(tx, at, {
+    type: 'delivery.skipped',
+    accountId: event?.accountId,
+    data: { destination, eventId, type: event?.type, attempts: delivery.attempts, by },
+  });
+  return true;
 }

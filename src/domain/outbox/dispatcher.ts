@@ -5,6 +5,7 @@ import type { DeliveryRow } from '../../platform/store/dialect.js';
 import type { Destination, Outcome } from './destination.js';
 import { Lease } from './lease.js';
 import { enqueue, markDelivered, markFailed, unqueued } from './outbox.js';
+import { dropOutdated } from './overtaking.js';
 
 const AT_ONCE = 16;
 /** Retries get half the places at most, so that queues that hang leave room for the others. */
@@ -96,9 +97,11 @@ export class Dispatcher {
       log.warn({ eventId, attempt: attempts + 1, cause }, `a ${destination.name} failed`);
     await store.write(async (tx) => {
       const now = new Date(clock());
+      const { overtaking } = destination;
+      if (cause === undefined && overtaking) await dropOutdated(tx, overtaking, delivery, event);
       await (cause === undefined
         ? markDelivered(tx, delivery, now)
-        : markFailed(tx, delivery, cause, now, outcome));
+        : markFailed(tx, delivery, cause, now, outcome, overtaking));
       await destination.settle?.(tx, event, outcome);
     });
   }

@@ -2,7 +2,8 @@
 import { HOUR, MINUTE, SECOND } from '../../platform/clock.js';
 import type { Db, DeliveryRow, EventRow, Prisma } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
-import { type Channel, WEBHOOKS } from './destination.js';
+import { type Channel, type Overtaking, WEBHOOKS } from './destination.js';
+import { passTurn } from './overtaking.js';
 
 const EVENTS_PER_TRANSACTION = 100;
 const LONGEST_BACK_OFF = 10 * MINUTE;
@@ -30,6 +31,15 @@ export async function enqueue(tx: Db, channel: Channel, now: Date): Promise<void
     // A replacement inherits the wait: the destination is no better for it.
     const place = (replaces && head) || { ...queue, attempts: 0, nextAttemptAt: head ? null : now };
     await tx.delivery.create({ data: { ...place, eventId: event.id } });
+    // The refused delivery is tried now, and passes its turn if it is refused again.
+    if (
+      head &&
+      channel.overtaking?.isRefusal(head.lastError, head.attempts) &&
+      channel.overtaking.isUrgent(event)
+    ) {
+      const { destination, eventId } = head;
+      await tx.delivery.updateMany({ where: { destination, eventId }, data: { nextAttemptAt: now } });
+    }
   }
   if (events.length > 0) await putSetting(tx, `${channel.name} cursor`, events.at(-1)?.id);
 }
@@ -57,17 +67,18 @@ export async function markFailed(
   lastError: string,
   now: Date,
   outcome: { state?: string; afterMs?: number } = {},
+  overtaking?: Overtaking,
 ): Promise<void> {
   const { destination, eventId, attempts } = delivery;
-  const wait = Math.max(
-    Math.min(2 ** attempts * SECOND, LONGEST_BACK_OFF),
-    Math.min(outcome.afterMs ?? 0, LONGEST_WAIT),
-  );
+  const asked = Math.min(outcome.afterMs ?? 0, LONGEST_WAIT);
+  const backOff = (failures: number): Date =>
+    new Date(now.getTime() + Math.max(Math.min(2 ** (failures - 1) * SECOND, LONGEST_BACK_OFF), asked));
   const rejected = outcome.state === 'rejected';
-  const nextAttemptAt = rejected ? null : new Date(now.getTime() + wait);
+  const nextAttemptAt = rejected ? null : backOff(attempts + 1);
   const data = { attempts: attempts + 1, nextAttemptAt, lastError, rejected };
   await tx.delivery.updateMany({ where: { destination, eventId }, data });
   if (rejected) await advance(tx, delivery, now);
+  else if (overtaking) await passTurn(tx, overtaking, delivery, now, backOff);
 }
 
 export interface Backlog {

@@ -97,6 +97,9 @@ const terms = section({
   url: url('Where the terms can be read.'),
 });
 
+const webhookSecret = (description: string): ReturnType<typeof text> =>
+  text(description, { pattern: '^whsec_([A-Za-z0-9+/]{4}){8,}([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$' });
+
 const app = section(
   {
     baseUrl: Optional(secureUrl('Your app. A login may return to its origin.')),
@@ -117,9 +120,13 @@ const app = section(
       section(
         {
           url: url('The route of your app that receives them.'),
-          secret: text('whsec_ followed by 24 bytes or more in base64.', {
-            pattern: '^whsec_([A-Za-z0-9+/]{4}){8,}([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$',
-          }),
+          secret: webhookSecret('whsec_ followed by 24 bytes or more in base64.'),
+          previousSecrets: Optional(
+            list(
+              webhookSecret('whsec_ followed by 24 bytes or more in base64.'),
+              'Secrets that also sign, during a rotation.',
+            ),
+          ),
           timeoutSeconds: amount('How long to wait for its answer.', { default: 10, maximum: 20 }),
         },
         { description: 'Webhooks for account changes and ended sessions.' },

@@ -1,0 +1,60 @@
+// What ends someone's access does not wait behind a delivery that the destination refuses.
+import type { Db, DeliveryRow, EventRow } from '../../platform/store/dialect.js';
+import type { Overtaking } from './destination.js';
+
+async function queued(tx: Db, { destination, queue }: DeliveryRow): Promise<DeliveryRow[]> {
+  return tx.delivery.findMany({
+    where: { destination, queue, rejected: false },
+    orderBy: { eventId: 'asc' },
+  });
+}
+
+async function eventsOf(tx: Db, deliveries: DeliveryRow[]): Promise<EventRow[]> {
+  const events: EventRow[] = [];
+  // A query takes only so many values.
+  for (let from = 0; from < deliveries.length; from += 500) {
+    const ids = deliveries.slice(from, from + 500).map(({ eventId }) => eventId);
+    events.push(...(await tx.event.findMany({ where: { id: { in: ids } }, orderBy: { id: 'asc' } })));
+  }
+  return events;
+}
+
+/**
+ * After a refusal, the turn goes to the next urgent delivery of the queue. When those are refused too, the
+ * destination is failing as a whole: the turn goes back to the oldest, and the order is kept. After any other
+ * failure the turn stays, since the delivery may have landed, and nothing older may follow it.
+ */
+export async function passTurn(
+  tx: Db,
+  rules: Overtaking,
+  failed: DeliveryRow,
+  now: Date,
+  backOff: (attempts: number) => Date,
+): Promise<void> {
+  const line = await queued(tx, failed);
+  const [oldest, current] = [line[0], line.find(({ eventId }) => eventId === failed.eventId)];
+  if (!oldest || !current || !rules.isRefusal(current.lastError, oldest.attempts)) return;
+
+  const behind = line.filter(({ eventId }) => eventId > current.eventId);
+  const urgent = (await eventsOf(tx, behind)).find(rules.isUrgent);
+  if (!urgent && current === oldest) return;
+  const turn = (eventId: number, nextAttemptAt: Date | null): Promise<unknown> =>
+    tx.delivery.updateMany({ where: { destination: failed.destination, eventId }, data: { nextAttemptAt } });
+  await turn(current.eventId, null);
+  await (urgent ? turn(urgent.id, now) : turn(oldest.eventId, backOff(oldest.attempts)));
+}
+
+/** Drops what a delivered event has overtaken and outdated, which would undo it if it landed later. */
+export async function dropOutdated(
+  tx: Db,
+  rules: Overtaking,
+  delivered: DeliveryRow,
+  event: EventRow,
+): Promise<void> {
+  if (!rules.isUrgent(event)) return;
+  const overtaken = (await queued(tx, delivered)).filter(({ eventId }) => eventId < event.id);
+  for (const older of await eventsOf(tx, overtaken)) {
+    if (!rules.outdates(event, older)) continue;
+    await tx.delivery.deleteMany({ where: { destination: delivered.destination, eventId: older.id } });
+  }
+}
