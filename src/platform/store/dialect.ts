@@ -2,6 +2,7 @@ import type { Prisma, PrismaClient } from './generated/sqlite/client.js';
 
 export type {
   Account as AccountRow,
+  Appointment as AppointmentRow,
   Delivery as DeliveryRow,
   Event as EventRow,
   LoginAttempt as LoginAttemptRow,
