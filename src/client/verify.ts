@@ -1,5 +1,6 @@
 import { createRemoteJWKSet, jwtVerify } from 'jose';
 import { Webhook } from 'standardwebhooks';
+import type { SlotRequest } from './slot-types.js';
 import type { Identity, WebhookMessage } from './types.js';
 
 export interface IdentityVerifierOptions {
@@ -26,17 +27,32 @@ export function createIdentityVerifier({
   };
 }
 
-/** Verifies a webhook from its raw body, before any JSON parsing. It throws if the signature or time is wrong. */
-export function verifyWebhook(
-  secret: string,
-  body: string | Uint8Array,
-  headers: Headers | Record<string, string | string[] | undefined>,
-): WebhookMessage {
+type RequestHeaders = Headers | Record<string, string | string[] | undefined>;
+
+function verifySigned(secret: string, body: string | Uint8Array, headers: RequestHeaders): unknown {
   if (typeof body !== 'string' && !ArrayBuffer.isView(body)) {
     throw new TypeError('The signature covers the raw body: pass it before any JSON parsing.');
   }
   const pairs = headers instanceof Headers ? [...headers] : Object.entries(headers);
   const flat = Object.fromEntries(pairs.map(([name, value]) => [name, String(value ?? '')]));
   const text = typeof body === 'string' ? body : new TextDecoder().decode(body);
-  return new Webhook(secret).verify(text, flat) as WebhookMessage;
+  return new Webhook(secret).verify(text, flat);
+}
+
+/** Verifies a webhook from its raw body, before any JSON parsing. It throws if the signature or time is wrong. */
+export function verifyWebhook(
+  secret: string,
+  body: string | Uint8Array,
+  headers: RequestHeaders,
+): WebhookMessage {
+  return verifySigned(secret, body, headers) as WebhookMessage;
+}
+
+/** Verifies a slot request in the same way, with `app.slots.secret`. */
+export function verifySlotRequest(
+  secret: string,
+  body: string | Uint8Array,
+  headers: RequestHeaders,
+): SlotRequest {
+  return verifySigned(secret, body, headers) as SlotRequest;
 }

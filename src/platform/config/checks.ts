@@ -1,3 +1,4 @@
+import { bookingNeeds } from './booking.js';
 import type { ConfigFault } from './interpolate.js';
 import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
@@ -118,5 +119,6 @@ export const checks: Check[] = [
   accountsHaveASource,
   originFaults,
   loginNeeds,
+  bookingNeeds,
   completeProviders,
 ];

@@ -1,4 +1,5 @@
 import { Optional, type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
+import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema.js';
 import { amount, file, keyPair, list, oneOf, section, secureUrl, text, url } from './fields.js';
 import { providerSchema, sasLoginSchema } from './provider-schema.js';
 
@@ -132,6 +133,7 @@ const app = section(
         { description: 'Webhooks for account changes and ended sessions.' },
       ),
     ),
+    ...bookingKeys,
   },
   { description: "The editor's app." },
 );
@@ -143,6 +145,7 @@ const environment = section({
   ),
   accounts: Optional(text("Share this other environment's accounts.")),
   login: Optional(sasLoginSchema),
+  appointments: Optional(appointmentsSchema),
 });
 
 export const configSchema = section(
@@ -206,6 +209,8 @@ export type Config = Static<typeof configSchema>;
 export type FhirConfig = Config['fhir'];
 export type WebConfig = NonNullable<Config['web']>;
 export type AppConfig = NonNullable<Config['app']>;
+export type SlotsConfig = NonNullable<AppConfig['slots']>;
+export type AppointmentsConfig = Static<typeof appointmentsSchema>;
 export type WebhookConfig = NonNullable<AppConfig['webhook']>;
 
 /** The environment whose accounts this one uses. */
