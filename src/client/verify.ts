@@ -12,12 +12,17 @@ export interface IdentityVerifierOptions {
   jwksUrl?: string;
 }
 
+export interface HeaderIdentity extends Identity {
+  /** What was too large for a header, such as `claims.SubjectRefPro`. `GET /sessions/{id}` has it. */
+  omitted?: string[];
+}
+
 /** Gives a function that verifies the `X-Sas-Identity` header, and rejects if it is absent, forged or expired. */
 export function createIdentityVerifier({
   issuer,
   audience,
   jwksUrl = `${issuer.replace(/\/+$/, '')}/jwks.json`,
-}: IdentityVerifierOptions): (token: string | string[] | null | undefined) => Promise<Identity> {
+}: IdentityVerifierOptions): (token: string | string[] | null | undefined) => Promise<HeaderIdentity> {
   if (!audience) throw new TypeError('audience is required: give app.baseUrl.');
   // A short cool-down, so that an emergency rotation of the gateway's key is followed at once.
   const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: 1000, cacheMaxAge: 60_000 });

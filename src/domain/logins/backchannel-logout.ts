@@ -13,6 +13,16 @@ const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
 const invalid = (text: string): Fault => new Fault('token-invalid', text);
 
+/** A provider that encrypts its ID tokens may encrypt this one too. Only a key can tell whose it is. */
+async function opened({ providers }: LoginServices, token: string): Promise<string> {
+  for (const provider of providers.values()) {
+    if (!provider.settings.decryptionKey) continue;
+    const signed = await provider.decrypt('logout token', token).catch(() => undefined);
+    if (signed !== undefined) return signed;
+  }
+  return token;
+}
+
 /** The token's unverified claims only choose whose keys will verify it. */
 function addressees({ providers }: LoginServices, token: string): Provider[] {
   let claims: JWTPayload;
@@ -60,5 +70,6 @@ export async function receiveLogoutToken(
   token: string,
   at: Occasion,
 ): Promise<void> {
-  for (const provider of addressees(services, token)) await logOut(services, provider, token, at);
+  const signed = await opened(services, token);
+  for (const provider of addressees(services, signed)) await logOut(services, provider, signed, at);
 }

@@ -27,5 +27,7 @@ export interface Provider extends SessionProvider {
   exchange(callbackQuery: string, challenge: Challenge): Promise<Grant>;
   userinfo(grant: Grant): Promise<Record<string, unknown> | undefined>;
   logoutUrl(idToken: string, returnTo: string): Promise<string>;
+  /** The signed token inside one that is encrypted for the gateway. */
+  decrypt(what: string, token: string): Promise<string>;
   verify: Verifier;
 }

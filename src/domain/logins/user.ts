@@ -43,8 +43,8 @@ function isEmpty(value: unknown): boolean {
 }
 
 /** ANSSI R29: `acr_values` is only a wish, so the answer is checked. */
-function meetsAcr({ acr, acrRanking = [] }: ProviderSettings, given: unknown): boolean {
-  const rank = (value: unknown): number => acrRanking.indexOf(String(value));
+function meetsAcr({ acr, acrRanking }: ProviderSettings, given: unknown): boolean {
+  const rank = (value: unknown): number => acrRanking.findIndex((level) => level === value);
   return (
     acr.length === 0 ||
     acr.some((asked) => given === asked || (rank(asked) >= 0 && rank(given) > rank(asked)))

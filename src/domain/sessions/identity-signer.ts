@@ -2,6 +2,7 @@ import { importJWK, type JWK, SignJWT } from 'jose';
 import type { Identity } from '../../client/types.js';
 import { isRecent, SECOND } from '../../platform/clock.js';
 import { singleFlight } from '../../platform/job.js';
+import { fitHeader } from './header-size.js';
 import type { SessionServices } from './session.js';
 import { keyInUse, listKeys, privateJwk } from './signing-keys.js';
 
@@ -41,7 +42,9 @@ export class IdentitySigner {
 
     const iat = Math.floor(now / SECOND);
     const sub = identity.accountId ?? `${identity.provider}:${identity.subject}`;
-    const token = await new SignJWT({ ...identity, ...this.parties, sub, iat, exp: iat + LIFETIME_SECONDS })
+    const token = await new SignJWT(
+      fitHeader({ ...identity, ...this.parties, sub, iat, exp: iat + LIFETIME_SECONDS }),
+    )
       .setProtectedHeader({ alg: 'ES256', typ: 'JWT', kid })
       .sign(key);
     this.signed.set(identity, { kid, at: now, token });

@@ -56,7 +56,7 @@ export function identityOf(
   { profile }: SessionPayload,
 ): Identity {
   const claim = (name: string): string | null => {
-    const value = profile?.claims[name];
+    const [value] = [profile?.claims[name]].flat();
     return typeof value === 'string' ? value : null;
   };
   return {
@@ -67,8 +67,9 @@ export function identityOf(
     method: session.method as Identity['method'],
     // Never a provider's claim: an app that matched its users on it would link accounts by email.
     email: account?.email ?? null,
-    familyName: account?.familyName ?? claim('family_name'),
-    givenName: account?.givenName ?? claim('given_name'),
+    // Edulog uses LDAP's names.
+    familyName: account?.familyName ?? claim('family_name') ?? claim('sn'),
+    givenName: account?.givenName ?? claim('given_name') ?? claim('givenName'),
     nationalId: account?.nationalId ?? null,
     technicalId: account?.technicalId ?? null,
     sessionId: session.id,

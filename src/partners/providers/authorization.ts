@@ -50,13 +50,27 @@ export async function authorizationParameters(
     : parameters;
 }
 
+/**
+ * RFC 6749, 2.3.1. openid-client also encodes `-`, `_`, `.` and `~`, which servers that do not decode, such as
+ * LemonLDAP::NG, then refuse. Left as they are, they read the same on every server.
+ */
+function clientSecretBasic(clientId: string, clientSecret: string): oidc.ClientAuth {
+  const encode = (text: string): string =>
+    String(new URLSearchParams({ '': text }))
+      .slice(1)
+      .replaceAll('%7E', '~')
+      .replaceAll('*', '%2A');
+  const credentials = btoa(`${encode(clientId)}:${encode(clientSecret)}`);
+  return (_server, _client, _body, headers) => headers.set('authorization', `Basic ${credentials}`);
+}
+
 export function clientAuthentication(
-  { clientAuth, clientSecret }: ProviderSettings,
+  { clientAuth, clientId, clientSecret }: ProviderSettings,
   { clientKey }: Connection,
 ): oidc.ClientAuth {
   if (clientAuth === 'private_key_jwt' && clientKey) return oidc.PrivateKeyJwt(clientKey);
   if (clientAuth === 'tls_client_auth') return oidc.TlsClientAuth();
   return clientAuth === 'client_secret_basic'
-    ? oidc.ClientSecretBasic(clientSecret)
+    ? clientSecretBasic(clientId, clientSecret ?? '')
     : oidc.ClientSecretPost(clientSecret);
 }

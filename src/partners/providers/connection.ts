@@ -1,22 +1,51 @@
-import { importPKCS8, SignJWT } from 'jose';
+import { createPublicKey } from 'node:crypto';
+import { CompactEncrypt, importPKCS8, SignJWT } from 'jose';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { Outbound } from '../../platform/outbound/client.js';
 import { readPrivateKey } from '../../platform/pki/tls.js';
+import type { DecryptionKey } from './envelope.js';
 
-/** The way to one provider, and the key that signs for the gateway there. */
+const decryptionFile = ({
+  decryptionKey: given,
+}: ProviderSettings): Exclude<ProviderSettings['decryptionKey'], string> =>
+  typeof given === 'string' ? { key: given } : given;
+
+/** The way to one provider, and the keys that sign and decrypt for the gateway there. */
 export class Connection extends Outbound {
   clientKey?: { key: CryptoKey; alg: string; kid?: string };
+  decryptionKey?: DecryptionKey;
 
   constructor(private readonly settings: ProviderSettings) {
     super(settings.key, { ...settings, maxBytes: 1024 * 1024 });
     if (settings.clientKey) this.files.push(settings.clientKey.key);
+    const decryption = decryptionFile(settings);
+    if (decryption) this.files.push(decryption.key);
   }
 
   override async load(): Promise<void> {
     const clientKey = await this.readClientKey();
+    const decryptionKey = await this.readDecryptionKey();
     await super.load();
     this.clientKey = clientKey;
+    this.decryptionKey = decryptionKey;
+  }
+
+  private async readDecryptionKey(): Promise<DecryptionKey | undefined> {
+    const given = decryptionFile(this.settings);
+    if (!given) return undefined;
+    const key = await readPrivateKey(given.key);
+    const alg = given.alg ?? (key.asymmetricKeyType === 'rsa' ? 'RSA-OAEP' : 'ECDH-ES');
+    try {
+      await new CompactEncrypt(new Uint8Array(1))
+        .setProtectedHeader({ alg, enc: 'A256GCM' })
+        .encrypt(createPublicKey(key));
+    } catch (error) {
+      throw new OperatorError(
+        `${this.settings.key}.decryptionKey is not a key for ${alg}: ${explain(error)}.`,
+      );
+    }
+    return { key, alg: given.alg, kid: given.kid };
   }
 
   private async readClientKey(): Promise<Connection['clientKey']> {

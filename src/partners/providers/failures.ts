@@ -13,7 +13,10 @@ const CONTENT_FAILURES = [
 
 /** Sorts a failed exchange into `token-invalid` and `provider-error`, keeping its exact cause. */
 export function providerFault(cause: unknown): Fault {
-  if (cause instanceof Fault) return cause;
+  // openid-client wraps what its fetch throws.
+  const thrown = [cause, (cause as Error | undefined)?.cause];
+  const fault = thrown.find((error) => error instanceof Fault);
+  if (fault) return fault;
   if (cause instanceof oidc.AuthorizationResponseError || cause instanceof oidc.ResponseBodyError) {
     const answer = [cause.error, cause.error_description].filter(Boolean).join(': ');
     return new Fault('provider-error', `The provider answered ${answer}`, { cause });
@@ -23,8 +26,7 @@ export function providerFault(cause: unknown): Fault {
     const answer = [`HTTP ${cause.status}`, error, description].filter(Boolean).join(': ');
     return new Fault('provider-error', `The provider answered ${answer}`, { cause });
   }
-  // openid-client wraps what its fetch throws.
-  const lost = [cause, (cause as Error | undefined)?.cause].find((error) => error instanceof OutboundError);
+  const lost = thrown.find((error) => error instanceof OutboundError);
   if (lost)
     return new Fault(
       'provider-error',

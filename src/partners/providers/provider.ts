@@ -9,6 +9,7 @@ import type { Services } from '../../platform/services.js';
 import { isRecord, isStorable } from '../../platform/text/clean.js';
 import { authorizationParameters, clientAuthentication } from './authorization.js';
 import { Connection } from './connection.js';
+import { decrypt, isEncrypted, openIdToken } from './envelope.js';
 import { isRefusal, providerFault } from './failures.js';
 import { ProviderKeys } from './keys.js';
 import { metadataSource } from './metadata.js';
@@ -81,22 +82,28 @@ export class OidcClient implements logins.Provider {
       const client = await this.client();
       const endpoint = client.serverMetadata().userinfo_endpoint ?? '';
       const response = await oidc.fetchProtectedResource(client, accessToken, new URL(endpoint), 'GET');
-      const body = await response.text();
+      let body = (await response.text()).trim();
       if (!response.ok)
         throw new Fault('provider-error', `The userinfo endpoint answered ${response.status}.`);
-      const signed = /^application\/jwt\b/i.test(response.headers.get('content-type') ?? '');
+      const isJwt = /^application\/jwt\b/i.test(response.headers.get('content-type') ?? '');
+      if (isJwt && (isEncrypted(body) || this.settings.userinfo === 'jwt'))
+        body = await this.decrypt('userinfo', body);
+      // OpenID Connect Core 5.3.2: what is encrypted may be plain JSON.
+      const signed = isJwt && !body.startsWith('{');
       if (!signed && this.settings.userinfo === 'jwt')
         throw invalid('The userinfo is not signed (application/jwt).');
       const issuer = [this.settings.issuer, ...(this.settings.userinfoIssuesItself ? [endpoint] : [])];
-      const userinfo: unknown = signed
-        ? await this.verify('userinfo', body.trim(), { issuer })
-        : JSON.parse(body);
+      const userinfo: unknown = signed ? await this.verify('userinfo', body, { issuer }) : JSON.parse(body);
       if (!isRecord(userinfo) || userinfo.sub !== claims.sub)
         throw invalid("The userinfo's sub is not the ID token's.");
       return userinfo;
     } catch (error) {
       throw providerFault(error);
     }
+  }
+
+  decrypt(what: string, token: string): Promise<string> {
+    return decrypt(this.settings, this.connection.decryptionKey, what, token);
   }
 
   async refresh(tokens: ProviderTokens, subject: string): Promise<ProviderTokens | undefined> {
@@ -141,7 +148,10 @@ export class OidcClient implements logins.Provider {
       },
       clientAuthentication(settings, connection),
     );
-    client[oidc.customFetch] = connection.fetch;
+    client[oidc.customFetch] = async (url, init) => {
+      const response = await connection.fetch(url, init);
+      return init.method === 'POST' ? openIdToken(settings, connection.decryptionKey, response) : response;
+    };
     // The configuration and discovery let plain HTTP through for loopback addresses only.
     if ([settings.issuer, ...Object.values(settings.endpoints)].some(isPlainHttp)) {
       oidc.allowInsecureRequests(client);

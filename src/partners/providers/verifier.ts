@@ -1,12 +1,13 @@
 import { decodeProtectedHeader, type JWTPayload, jwtVerify, type JWTVerifyGetKey } from 'jose';
 import { CLOCK_TOLERANCE_SECONDS, type Verifier } from '../../domain/logins/provider.js';
-import type { ProviderSettings } from '../../platform/config/providers.js';
+import { isHmac, type ProviderSettings } from '../../platform/config/providers.js';
 import { explain, Fault } from '../../platform/errors.js';
+import { checkAlgorithm } from './envelope.js';
 import type { ProviderKeys } from './keys.js';
 
 /**
  * Verifies any JWT from one provider: its one algorithm (ANSSI R44), signature, issuer, audience and dates.
- * openid-client does not check signatures unless asked, and then cannot for HS256, so all are checked here.
+ * openid-client does not check signatures unless asked, and then cannot for an HMAC, so all are checked here.
  */
 export function createVerifier(settings: ProviderSettings, keys: () => Promise<ProviderKeys>): Verifier {
   const secret = Buffer.from(settings.idTokenSecret ?? settings.clientSecret ?? '');
@@ -24,7 +25,8 @@ export function createVerifier(settings: ProviderSettings, keys: () => Promise<P
     };
     try {
       if (settings.idTokenSignature === 'tls') throw new Error('idTokenSignature is tls, so there is no key');
-      if (settings.idTokenAlg === 'HS256') return await check(() => secret);
+      checkAlgorithm(settings, what, token);
+      if (isHmac(settings.idTokenAlg)) return await check(() => secret);
       return await (await keys()).use('kid' in decodeProtectedHeader(token), check);
     } catch (cause) {
       if (cause instanceof Fault) throw cause;

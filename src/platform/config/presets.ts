@@ -1,3 +1,4 @@
+import { CI_SIS_CLAIMS, EDULOG_CLAIMS, FRANCECONNECT_CLAIMS, PSC_CLAIMS } from './preset-claims.js';
 import type { ProviderConfig } from './provider-schema.js';
 
 export type Endpoints = NonNullable<ProviderConfig['endpoints']>;
@@ -28,7 +29,7 @@ export interface Preset extends Required<
   authorizationParameters?: Record<string, string>;
   tokenParameters?: Record<string, string>;
   /** Levels of `acr`, lowest first, where a higher one than was asked for is good too. */
-  acrRanking?: string[];
+  acrRanking: string[];
   subjectClaim: string;
   /** The subject is a national id, which accounts can be linked by. */
   nationalSubject?: true;
@@ -47,6 +48,7 @@ const standard: Preset = {
   idTokenAlg: 'RS256',
   pkce: true,
   acr: [],
+  acrRanking: ['eidas1', 'eidas2', 'eidas3'],
   userinfo: 'none',
   subjectClaim: 'sub',
   claims: ['given_name', 'family_name', 'email'],
@@ -70,8 +72,7 @@ const PSC_SANDBOX = 'https://auth.bas.psc.esante.gouv.fr/auth/realms/esante-wall
 const franceConnect: Preset = {
   ...standard,
   scope: 'openid given_name family_name gender birthdate birthplace birthcountry',
-  claims: ['given_name', 'family_name', 'gender', 'birthdate', 'birthplace', 'birthcountry', 'email'],
-  acrRanking: ['eidas1', 'eidas2', 'eidas3'],
+  claims: FRANCECONNECT_CLAIMS,
   // The parameters that its authorization endpoint declares do not include code_challenge.
   pkce: false,
   logoutAtProvider: true,
@@ -104,7 +105,7 @@ export const presets: Record<ProviderConfig['preset'] | 'sas', Preset> = {
     subjectClaim: 'SubjectNameID',
     nationalSubject: true,
     method: 'psc',
-    claims: ['SubjectNameID', 'given_name', 'family_name'],
+    claims: PSC_CLAIMS,
     needsClientCertificate: true,
     refresh: true,
     logoutAtProvider: true,
@@ -147,16 +148,7 @@ export const presets: Record<ProviderConfig['preset'] | 'sas', Preset> = {
     userinfo: 'jwt',
     // Table 2 of the specification, in section 3.1.1.3.2.
     userinfoIssuesItself: true,
-    claims: [
-      'given_name',
-      'family_name',
-      'Palier_Authentification',
-      'SubjectRole',
-      'Secteur_Activite',
-      'SubjectOrganization',
-      'SubjectOrganizationID',
-      'Acces_Regulation_Medicale',
-    ],
+    claims: CI_SIS_CLAIMS,
   },
   edulog: {
     ...standard,
@@ -165,7 +157,7 @@ export const presets: Record<ProviderConfig['preset'] | 'sas', Preset> = {
       sandbox: 'https://go.int.edulog.ch/auth/realms/edulog',
     },
     paths: keycloak,
-    claims: ['givenName', 'sn', 'mail', 'uid', 'EdulogPersonRole', 'EdulogPersonAgeCategory'],
+    claims: EDULOG_CLAIMS,
   },
   oidc: { ...standard, clientAuth: 'client_secret_basic', userinfo: 'json' },
 };

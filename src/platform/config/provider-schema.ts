@@ -2,6 +2,23 @@ import { Optional, type Static, Type } from '@sinclair/typebox';
 import { amount, file, flag, keyPair, list, oneOf, section, secureUrl, text } from './fields.js';
 
 const ASYMMETRIC = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512'] as const;
+export const SIGNATURES = [...ASYMMETRIC, 'HS256', 'HS384', 'HS512'] as const;
+export const ENCRYPTIONS = [
+  'RSA-OAEP',
+  'RSA-OAEP-256',
+  'RSA-OAEP-384',
+  'RSA-OAEP-512',
+  'ECDH-ES',
+  'ECDH-ES+A128KW',
+  'ECDH-ES+A192KW',
+  'ECDH-ES+A256KW',
+] as const;
+
+const decryptionKey = section({
+  key: file('The private key, RSA or EC, in PEM.'),
+  alg: Optional(oneOf(ENCRYPTIONS, 'The one algorithm to accept.')),
+  kid: Optional(text('Its id in the key set that you registered.')),
+});
 
 /** What every OpenID Connect client has, the SAS's included. What is left out comes from the preset. */
 const client = {
@@ -23,6 +40,13 @@ const client = {
       },
       { description: 'The key for private_key_jwt and for signed request objects.' },
     ),
+  ),
+  decryptionKey: Optional(
+    Type.Unsafe<string | Static<typeof decryptionKey>>({
+      ...decryptionKey,
+      ...file("The key that opens the provider's encrypted tokens: a PEM file, or the keys below."),
+      type: ['string', 'object'],
+    }),
   ),
   issuer: Optional(secureUrl('The `iss` of its tokens. The endpoints are derived from it.')),
   endpoints: Optional(
@@ -51,10 +75,10 @@ const client = {
       { minItems: 1 },
     ),
   ),
-  idTokenAlg: Optional(oneOf([...ASYMMETRIC, 'HS256'], 'The one algorithm accepted from this provider.')),
-  idTokenSecret: Optional(text('The HS256 key, when it is not the client secret.')),
+  idTokenAlg: Optional(oneOf(SIGNATURES, 'The one algorithm accepted from this provider.')),
+  idTokenSecret: Optional(text('The HMAC key, when it is not the client secret.')),
   idTokenSignature: Optional(
-    oneOf(['verify', 'tls'], "`tls` trusts the token endpoint's TLS when no client holds the HS256 key."),
+    oneOf(['verify', 'tls'], "`tls` trusts the token endpoint's TLS when no client holds the HMAC key."),
   ),
   requestObject: Optional(
     oneOf(['hmac', 'signed'], 'Send the login request as a JWS, made with clientSecret or with clientKey.'),

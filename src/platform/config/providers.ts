@@ -12,6 +12,8 @@ export interface ProviderSettings extends Preset, Omit<ProviderConfig, keyof Pre
   issuer: string;
   endpoints: Endpoints;
   proxy: Config['outboundProxy'];
+  /** Empty when there is no web listener, which is a fault of the configuration. */
+  redirectUri: string;
   /** Present for a SAS environment alone: only its logins carry the regulator role. */
   idpConnect?: SasLoginConfig['idpConnect'];
 }
@@ -21,18 +23,22 @@ function overlay(
   platform: string,
   given: (ProviderConfig | SasLoginConfig) &
     Pick<ProviderSettings, 'name' | 'key' | 'accounts' | 'discovery'>,
-): Omit<ProviderSettings, 'proxy'> {
+): Omit<ProviderSettings, 'proxy' | 'redirectUri'> {
   const issuer = given.issuer ?? preset.issuers[platform] ?? '';
   const derived: Endpoints = Object.fromEntries(
     Object.entries(preset.paths).map(([endpoint, path]) => [endpoint, under(issuer, path)]),
   );
+  // The discovery document does not name this one.
   const authorization = preset.authorizationEndpoints?.[issuer];
-  if (authorization !== undefined) derived.authorization = authorization;
   return {
     ...preset,
     ...given,
     issuer,
-    endpoints: { ...(given.discovery ? {} : derived), ...given.endpoints },
+    endpoints: {
+      ...(given.discovery ? {} : derived),
+      ...(authorization && { authorization }),
+      ...given.endpoints,
+    },
   };
 }
 
@@ -56,8 +62,14 @@ export function providersOf(config: Config): ProviderSettings[] {
       accounts: provider.accounts && accountsOf(config, provider.accounts),
     }),
   );
-  return [...environments, ...others].map((settings) => ({ ...settings, proxy: config.outboundProxy }));
+  return [...environments, ...others].map((settings) => ({
+    ...settings,
+    proxy: config.outboundProxy,
+    redirectUri: config.web ? new URL(under(config.web.baseUrl, '/callback')).href : '',
+  }));
 }
+
+export const isHmac = (alg: string): boolean => alg.startsWith('HS');
 
 export const isPlainHttp = (url: string): boolean => /^http:/i.test(url);
 
@@ -66,14 +78,14 @@ export function neededEndpoints(provider: ProviderSettings): (keyof Endpoints)[]
   return [
     'authorization',
     'token',
-    ...(provider.idTokenAlg === 'HS256' ? [] : (['jwks'] as const)),
+    ...(isHmac(provider.idTokenAlg) ? [] : (['jwks'] as const)),
     ...(provider.userinfo === 'none' ? [] : (['userinfo'] as const)),
     ...(provider.logoutAtProvider ? (['endSession'] as const) : []),
   ];
 }
 
 export function providerFaults(provider: ProviderSettings): ConfigFault[] {
-  const hmac = provider.idTokenAlg === 'HS256';
+  const hmac = isHmac(provider.idTokenAlg);
   const unverified = provider.idTokenSignature === 'tls';
   const usesSecret =
     provider.clientAuth.startsWith('client_secret') ||
@@ -88,8 +100,16 @@ export function providerFaults(provider: ProviderSettings): ConfigFault[] {
     [usesKey && !provider.clientKey, 'clientKey', 'is required for private_key_jwt and signed requests.'],
     [usesCertificate && !provider.clientCertificate, 'clientCertificate', 'is required: give { cert, key }.'],
     [hmac && provider.asymmetricOnly, 'idTokenAlg', 'must be asymmetric for this preset, such as RS512.'],
-    [unverified && !hmac, 'idTokenSignature', 'can be tls only with idTokenAlg: HS256. Remove it.'],
-    [provider.idTokenSecret && !hmac, 'idTokenSecret', 'is used only with idTokenAlg: HS256.'],
+    [
+      unverified && !hmac,
+      'idTokenSignature',
+      'can be tls only with idTokenAlg: HS256, HS384 or HS512. Remove it.',
+    ],
+    [
+      provider.idTokenSecret && !hmac,
+      'idTokenSecret',
+      'is used only with idTokenAlg: HS256, HS384 or HS512.',
+    ],
     [unverified && provider.userinfo === 'jwt', 'userinfo', 'cannot be verified with idTokenSignature: tls.'],
     [
       provider.pins && [provider.issuer, ...Object.values(provider.endpoints)].some(isPlainHttp),

@@ -31,13 +31,19 @@ beforeEach(() => {
 const EXPECTED = {
   psc: {
     subject: '810000000001',
-    claims: { SubjectNameID: '810000000001', given_name: 'HELENE', family_name: 'MARTIN' },
+    claims: {
+      SubjectNameID: '810000000001',
+      preferred_username: '810000000001',
+      given_name: 'HELENE',
+      family_name: 'MARTIN',
+      otherIds: [{ origine: 'RPPS' }],
+    },
   },
   franceconnect: { subject: 'pairwise-v2', claims: PIVOT },
   'franceconnect-v1': { subject: 'pairwise-v1', claims: PIVOT },
   'ci-sis': {
     subject: '810000000001',
-    claims: { family_name: 'Martin', SubjectRole: ['10^1.2.250.1.71.1.2.7'] },
+    claims: { family_name: 'Martin', UITVersion: '1.0', SubjectRole: ['10^1.2.250.1.71.1.2.7'] },
   },
   edulog: {
     subject: 'tech-id',
@@ -86,11 +92,19 @@ describe('psc', () => {
     expect(await requestTo('psc')).toMatchObject({ scope: 'openid scope_all', acr_values: 'eidas1' });
   });
 
-  test.each([undefined, '0', 'eidas0', ['eidas1']])('another acr is refused: %j', async (acr) => {
-    reissueIdTokens(psc, { acr });
-    psc.alter('userinfo', ({ body }) => (body.acr = 'eidas1'));
-    await expectRefusal('psc', /acr is .*, not eidas1/);
+  test.each(['eidas2', 'eidas3'])('a higher level is accepted: %s', async (acr) => {
+    changeUser('psc', { acr });
+    expect((await enter('psc')).identity.accountId).toBe(accountId);
   });
+
+  test.each([[undefined], ['0'], ['eidas0'], [['eidas1']], [['eidas2']]])(
+    'another acr is refused: %j',
+    async (acr) => {
+      reissueIdTokens(psc, { acr });
+      psc.alter('userinfo', ({ body }) => (body.acr = 'eidas1'));
+      await expectRefusal('psc', /acr is .*, not eidas1/);
+    },
+  );
 
   test('userinfo is read with the access token in a header, and the client certificate', async () => {
     let seen;

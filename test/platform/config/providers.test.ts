@@ -69,6 +69,17 @@ test.each([
   ]);
 });
 
+test("psc keeps the wallet's address with discovery, unless another is given", () => {
+  const endpointsOf = (settings) =>
+    read(provider('psc', { ...CERTIFICATE, discovery: true, ...settings }))[0].endpoints;
+  expect(endpointsOf({})).toEqual({ authorization: 'https://wallet.esw.esante.gouv.fr/auth' });
+  expect(endpointsOf({ sandbox: true })).toEqual({
+    authorization: 'https://wallet.bas.psc.esante.gouv.fr/auth',
+  });
+  expect(endpointsOf({ endpoints: { authorization: ISSUER } })).toEqual({ authorization: ISSUER });
+  expect(endpointsOf({ issuer: ISSUER })).toEqual({});
+});
+
 test.each(['psc', 'franceconnect', 'franceconnect-v1', 'edulog'])(
   'an issuer takes every endpoint of %s with it',
   (preset) => {
@@ -104,6 +115,12 @@ test.each([
   ['providers.p.issuer', provider('franceconnect-v1')],
   ['providers.p.userinfo', provider('franceconnect', { idTokenAlg: 'HS256', idTokenSignature: 'tls' })],
   ['providers.p.idTokenAlg', provider('ci-sis', { issuer: ISSUER, discovery: true, idTokenAlg: 'HS256' })],
+  ['providers.p.idTokenAlg', provider('ci-sis', { issuer: ISSUER, discovery: true, idTokenAlg: 'HS512' })],
+  ['providers.p.decryptionKey', provider('franceconnect', { decryptionKey: 'absent.key' })],
+  [
+    'providers.p.decryptionKey.alg',
+    provider('franceconnect', { decryptionKey: { key: 'certs/client.key', alg: 'RSA1_5' } }),
+  ],
   ['providers.p.endpoints.token', provider('oidc', { issuer: ISSUER })],
 ])('an unsafe or incomplete login is a configuration fault: %s', (key, changes) => {
   expect(() => read(changes)).toThrow(`  ${key}: `);
