@@ -4,7 +4,7 @@ import { type Page, toPage } from '../../platform/store/page.js';
 
 export type { Account };
 
-export function presentAccount(row: Omit<AccountRow, 'activeEmail' | 'subjects'>): Account {
+export function presentAccount(row: Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor'>): Account {
   return {
     id: row.id,
     environment: row.environment,
@@ -20,6 +20,11 @@ export function presentAccount(row: Omit<AccountRow, 'activeEmail' | 'subjects'>
     createdAt: row.createdAt.toISOString(),
     updatedAt: row.updatedAt.toISOString(),
   };
+}
+
+/** The version that a change gives. An app skips any that is not above the one it holds. */
+export function nextVersion({ version, versionFloor }: AccountRow): number {
+  return Math.max(version, versionFloor ?? 0) + 1;
 }
 
 export type AccountFilter = Prisma.AccountWhereInput;

@@ -2,7 +2,7 @@ import { OperatorError } from '../../platform/errors.js';
 import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import { type Account, presentAccount } from './account.js';
+import { type Account, nextVersion, presentAccount } from './account.js';
 import { accountNamed, accountsNamed, storedName } from './lookup.js';
 
 export interface Erasure {
@@ -42,10 +42,18 @@ async function namesOf(tx: Db, account: AccountRow): Promise<string[]> {
 async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<Erased, 'accountId'>> {
   const person = { in: names };
   const holders = await tx.account.findMany({ where: { email: person }, select: { id: true } });
+  // A restore tells the app of the accounts that it lost, and leaves their events with no account.
+  const told = await tx.event.findMany({
+    where: { person, type: 'account.deactivated' },
+    select: { accountId: true },
+  });
+  const ids = told.flatMap(({ accountId }) => accountId ?? []);
+  const held = await tx.account.findMany({ where: { id: { in: ids } }, select: { id: true } });
   const where: Prisma.EventWhereInput = {
     person,
     OR: [
       { accountId: null },
+      { accountId: { in: ids, notIn: held.map(({ id }) => id) } },
       // Another account was refused this email.
       { type: 'provisioning.refused', accountId: { notIn: holders.map(({ id }) => id) } },
     ],
@@ -75,7 +83,7 @@ function anonymous(account: AccountRow, { time }: Occasion): Account {
     givenName: 'Compte',
     nationalId: null,
     technicalId: null,
-    version: account.version + 1,
+    version: nextVersion(account),
     termsVersion: null,
     termsAcceptedAt: null,
     createdAt: time,

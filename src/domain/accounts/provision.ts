@@ -4,7 +4,7 @@ import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import { type EventType, type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import { type Account, type AccountFilter, presentAccount } from './account.js';
+import { type Account, type AccountFilter, nextVersion, presentAccount } from './account.js';
 import { type AccountRequest, decide, ID_KINDS, type Regulator, sameRegulator } from './rules.js';
 
 export interface Provisioning extends AccountRequest {
@@ -36,7 +36,7 @@ function readCandidates(tx: Db, { environment, body, criterion }: Provisioning):
   return tx.account.findMany({ where: { OR: [...byIdentifier, { environment, activeEmail: body.email }] } });
 }
 
-async function announce(tx: Db, type: EventType, row: AccountRow, at: Occasion): Promise<Account> {
+export async function announce(tx: Db, type: EventType, row: AccountRow, at: Occasion): Promise<Account> {
   const account = presentAccount(row);
   await recordEvents(tx, at, {
     type,
@@ -48,7 +48,7 @@ async function announce(tx: Db, type: EventType, row: AccountRow, at: Occasion):
   return account;
 }
 
-const columnsOf = (
+export const columnsOf = (
   next: Regulator,
   at: Occasion,
 ): Regulator & Pick<AccountRow, 'activeEmail' | 'updatedAt'> => ({
@@ -69,7 +69,7 @@ async function update(tx: Db, before: AccountRow, next: Regulator, at: Occasion)
   const emailChanged = before.email !== next.email;
   const data = {
     ...columnsOf(next, at),
-    version: before.version + 1,
+    version: nextVersion(before),
     ...((deactivated || emailChanged) && { subjects: null }),
     ...(deactivated && { termsVersion: null, termsAcceptedAt: null }),
   };

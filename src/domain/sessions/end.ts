@@ -7,6 +7,7 @@ export type EndReason =
   | 'api'
   | 'expired'
   | 'replaced'
+  | 'restored'
   | 'terms-declined'
   | 'refresh-refused'
   | 'account-deactivated'
