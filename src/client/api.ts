@@ -22,8 +22,11 @@ export interface FeedOptions {
 }
 
 export interface Client {
-  /** It works once. Afterwards it rejects with the code `ticket-invalid`. */
-  redeemTicket(ticket: string): Promise<RedeemedTicket>;
+  /**
+   * It works once. Afterwards it rejects with the code `ticket-invalid`, as it does for a ticket made for
+   * another origin than `appOrigin`.
+   */
+  redeemTicket(ticket: string, expected?: { appOrigin?: string }): Promise<RedeemedTicket>;
   /** Null once the session has ended. It rejects when the gateway cannot tell: refuse the request then too. */
   getSession(sessionId: string): Promise<Identity | null>;
   endSession(sessionId: string): Promise<void>;
@@ -91,7 +94,8 @@ export function createClient({ url, token, timeoutMs = 15_000 }: ClientOptions):
   }
 
   return {
-    redeemTicket: (ticket) => call('POST', '/tickets/redeem', { ticket }),
+    redeemTicket: (ticket, expected) =>
+      call('POST', '/tickets/redeem', { ticket, appOrigin: expected?.appOrigin }),
     getSession: (id) => call<Identity>('GET', `/sessions/${segment(id)}`).catch(nullIfNotFound),
     endSession: (id) => call('DELETE', `/sessions/${segment(id)}`),
     getAccount: (id) => call<Account>('GET', `/accounts/${segment(id)}`).catch(nullIfNotFound),

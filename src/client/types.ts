@@ -40,6 +40,8 @@ export interface Identity {
   /** For other providers: their id for the user. It is unique only together with `provider`. */
   subject?: string;
   claims?: Record<string, unknown>;
+  /** With `app.origins`, in a ticket or `X-Sas-Identity`: the origin that it was made for. Refuse another's. */
+  appOrigin?: string;
 }
 
 export interface RedeemedTicket extends Identity {

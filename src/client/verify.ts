@@ -17,18 +17,31 @@ export interface HeaderIdentity extends Identity {
   omitted?: string[];
 }
 
-/** Gives a function that verifies the `X-Sas-Identity` header, and rejects if it is absent, forged or expired. */
+type IdentityVerifier = (
+  token: string | string[] | null | undefined,
+  expected?: { appOrigin?: string },
+) => Promise<HeaderIdentity>;
+
+/**
+ * Gives a function that verifies the `X-Sas-Identity` header. It rejects if the header is absent, forged or expired,
+ * or was made for another origin than `appOrigin`.
+ */
 export function createIdentityVerifier({
   issuer,
   audience,
   jwksUrl = `${issuer.replace(/\/+$/, '')}/jwks.json`,
-}: IdentityVerifierOptions): (token: string | string[] | null | undefined) => Promise<HeaderIdentity> {
+}: IdentityVerifierOptions): IdentityVerifier {
   if (!audience) throw new TypeError('audience is required: give app.baseUrl.');
   // A short cool-down, so that an emergency rotation of the gateway's key is followed at once.
   const keys = createRemoteJWKSet(new URL(jwksUrl), { cooldownDuration: 1000, cacheMaxAge: 60_000 });
-  return async (token) => {
+  return async (token, { appOrigin } = {}) => {
     const options = { algorithms: ['ES256'], issuer, audience, clockTolerance: 5, requiredClaims: ['exp'] };
-    return (await jwtVerify<Identity>(String(token), keys, options)).payload;
+    const { payload } = await jwtVerify<Identity>(String(token), keys, options);
+    if (appOrigin !== undefined) {
+      const [made, expected] = [payload.appOrigin ?? audience, appOrigin].map((url) => new URL(url).origin);
+      if (made !== expected) throw new Error(`This identity was made for ${made}, not for ${expected}.`);
+    }
+    return payload;
   };
 }
 

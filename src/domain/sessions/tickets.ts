@@ -8,7 +8,12 @@ import type { SessionServices } from './session.js';
 import { hashToken, randomToken } from './tokens.js';
 
 /** Where a login goes in the end, and the app's own `state`. */
-export type Destination = Pick<RedeemedTicket, 'returnTo' | 'state'>;
+export interface Destination extends Pick<RedeemedTicket, 'returnTo' | 'state'> {
+  /** For forward-auth on another host than the gateway's: what that host knows the browser by. */
+  hostBrowser?: string;
+}
+
+export const originOf = ({ returnTo }: Destination): string => new URL(returnTo).origin;
 
 export async function issueTicket(
   tx: Db,
@@ -25,18 +30,32 @@ export async function issueTicket(
   return ticket;
 }
 
-export async function redeemTicket(services: SessionServices, ticket: string): Promise<RedeemedTicket> {
-  const { store, sealer, clock } = services;
+/** A ticket offered for another origin than its own is neither given nor spent. */
+export async function redeemTicket(
+  services: SessionServices,
+  ticket: string,
+  expectedOrigin?: string,
+): Promise<RedeemedTicket> {
+  const { store, sealer, clock, config } = services;
   const where = { hash: hashToken(ticket) };
   const row = await store.write(async (tx) => {
     const found = await tx.ticket.findUnique({ where });
-    if (found) await tx.ticket.delete({ where });
-    return found;
+    if (!found) return undefined;
+    const destination = await sealer.open<Destination>(found.payload);
+    if (destination && expectedOrigin !== undefined) requireOrigin(destination, expectedOrigin);
+    await tx.ticket.delete({ where });
+    return destination && { ...found, destination };
   });
   if (row && clock() < row.expiresAt.getTime()) {
     const session = await checkSession(services, { id: row.sessionId });
-    const destination = await sealer.open<Destination>(row.payload);
-    if (session && destination) return { ...session.identity, ...destination };
+    const appOrigin = config.app?.origins?.length ? originOf(row.destination) : undefined;
+    if (session) return { ...session.identity, ...row.destination, ...(appOrigin && { appOrigin }) };
   }
   throw new Fault('ticket-invalid', 'This ticket is unknown, used or expired, or its session has ended.');
+}
+
+function requireOrigin(destination: Destination, expected: string): void {
+  if (!URL.canParse(expected) || new URL(expected).origin !== originOf(destination)) {
+    throw new Fault('ticket-invalid', `This ticket was made for ${originOf(destination)}.`);
+  }
 }

@@ -67,7 +67,14 @@ export const identity = Type.Object(
 );
 
 export const redeemedTicket = Type.Object(
-  { ...identity.properties, returnTo: Type.String(), state: text },
+  {
+    ...identity.properties,
+    returnTo: Type.String(),
+    state: text,
+    appOrigin: Type.Optional(
+      Type.String({ description: 'With app.origins: the origin that it was made for.' }),
+    ),
+  },
   { description: 'Who is logged in, where to send them, and the state that was given to /login.' },
 );
 

@@ -12,7 +12,10 @@ import { identity, idParameter, redeemedTicket, term } from './schemas.js';
 /** Absent when the gateway has no web listener. */
 export type Logins = (SessionServices & { sessions: LiveSessions }) | undefined;
 
-const ticketBody = Type.Object({ ticket: term('The `ticket` parameter that app.handoffUrl received.') });
+const ticketBody = Type.Object({
+  ticket: term('The `ticket` parameter that app.handoffUrl received.'),
+  appOrigin: Type.Optional(term('The origin that received it. A ticket made for another is refused.')),
+});
 
 export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, logins: Logins): void {
   app.post<{ Body: Static<typeof ticketBody> }>(
@@ -21,7 +24,7 @@ export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, 
     ({ body }) => {
       if (!logins)
         throw new Fault('ticket-invalid', 'This gateway has no web listener, so it issues no ticket.');
-      return redeemTicket(logins, body.ticket);
+      return redeemTicket(logins, body.ticket, body.appOrigin);
     },
   );
 

@@ -7,6 +7,7 @@ import { type Clock, SECOND } from '../../platform/clock.js';
 import { Fault, type FaultCode } from '../../platform/errors.js';
 import type { Services } from '../../platform/services.js';
 import { isRequestError, toFault } from './faults.js';
+import { tidyForwardedFor } from './forwarded.js';
 import { answerOnSocket, lingerAfterAnswer } from './socket.js';
 
 declare module 'fastify' {
@@ -118,6 +119,13 @@ export function createListener(services: Services, options: ListenerOptions): Fa
     refuse(new Fault('method-not-allowed', 'CONNECT is not offered here.'), socket);
   });
   app.decorateRequest('faultCode', undefined);
+  if (options.trustedProxies?.length) {
+    app.addHook('onRequest', ({ raw: { headers } }, _reply, done) => {
+      const given = headers['x-forwarded-for'];
+      if (given !== undefined) headers['x-forwarded-for'] = tidyForwardedFor(String(given));
+      done();
+    });
+  }
   app.setErrorHandler(fail);
   app.setNotFoundHandler((request) => {
     throw new Fault('not-found', `There is no ${request.method} route at this path.`);

@@ -93,7 +93,9 @@ function* loginNeeds(config: Config): Iterable<ConfigFault> {
   for (const [key, value, what] of needed) {
     if (value === undefined) yield { key, text: `is required with the web listener: give ${what}.` };
   }
-  if (app?.baseUrl && !app.handoffUrl && new URL(app.baseUrl).hostname !== new URL(web.baseUrl).hostname) {
+  // With app.origins, every host routes the gateway's path, and gets a cookie of its own.
+  if (app?.handoffUrl || app?.origins?.length) return;
+  if (app?.baseUrl && new URL(app.baseUrl).hostname !== new URL(web.baseUrl).hostname) {
     yield {
       key: 'web.baseUrl',
       text: 'must be on the host of app.baseUrl for forward-auth to see its cookie. Or set app.handoffUrl.',
