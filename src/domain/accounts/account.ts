@@ -52,10 +52,10 @@ export async function listAccounts(
 export async function accountVersions(
   db: Db,
   accountId: string,
-  { atMost, limit }: { atMost: number; limit: number },
+  { atMost, limit, since }: { atMost: number; limit: number; since?: Date },
 ): Promise<Account[]> {
   const events = await db.event.findMany({
-    where: { accountId, version: { lte: atMost } },
+    where: { accountId, version: { lte: atMost }, time: since && { gte: since } },
     orderBy: { id: 'desc' },
     take: limit,
     select: { data: true },

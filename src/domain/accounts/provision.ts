@@ -11,6 +11,8 @@ export interface Provisioning extends AccountRequest {
   environment: string;
   /** Go ahead only if the account exists at one of these versions. */
   ifVersion?: number[] | 'any';
+  /** Go ahead only if it does not. */
+  unlessVersion?: number[] | 'any';
   /** Change nothing if an account matches. */
   unless?: AccountFilter;
 }
@@ -91,11 +93,14 @@ async function update(tx: Db, before: AccountRow, next: Regulator, at: Occasion)
   return account;
 }
 
-function checkVersion({ ifVersion }: Provisioning, found?: AccountRow): void {
-  if (ifVersion === undefined || (found && (ifVersion === 'any' || ifVersion.includes(found.version))))
-    return;
+function checkVersion({ ifVersion, unlessVersion }: Provisioning, found?: AccountRow): void {
+  const isAt = (versions: number[] | 'any'): boolean =>
+    found !== undefined && (versions === 'any' || versions.includes(found.version));
+  const failed =
+    ifVersion && !isAt(ifVersion) ? 'If-Match' : unlessVersion && isAt(unlessVersion) && 'If-None-Match';
+  if (!failed) return;
   const state = found ? `the account is at version ${found.version}` : 'there is no such account';
-  throw new Fault('precondition-failed', `If-Match does not hold: ${state}.`);
+  throw new Fault('precondition-failed', `${failed} does not hold: ${state}.`);
 }
 
 async function findExisting(tx: Db, { environment, unless }: Provisioning): Promise<AccountRow | undefined> {

@@ -15,6 +15,9 @@ import { faultOutcome, urlOf } from './resources.js';
 import { upstreamRoute } from './upstream.js';
 import { writeRoutes } from './write-routes.js';
 
+const isWrite = ({ method, url }: FastifyRequest): boolean =>
+  method === 'PUT' || (method === 'POST' && !/^[^?]*\/_search\/?(\?|$)/.test(url));
+
 export function buildFhirApp(services: Services, trust: Trust, tls?: ServerOptions): FastifyInstance {
   const { config, store, clock, log } = services;
   const admit = admission(config, trust);
@@ -40,7 +43,7 @@ export function buildFhirApp(services: Services, trust: Trust, tls?: ServerOptio
       reply.header('connection', 'close');
     } else if (code === 'already-exists' && accountId) {
       reply.header('location', urlOf(under(config.fhir.baseUrl, ''), accountId));
-    } else if (fault.status < 500 && /^(POST|PUT)$/.test(request.method)) {
+    } else if (fault.status < 500 && isWrite(request)) {
       const data = { code, reason, environment: request.environment, email: person };
       await recordRefusal(store, log, at, { type: 'provisioning.refused', accountId, person, data });
     }

@@ -5,29 +5,34 @@ import { Fault } from '../../platform/errors.js';
 import { cleanText } from '../../platform/text/clean.js';
 import { emailFromQuery, strictPairs } from '../http/query.js';
 
-export type Parameters = Map<string, string>;
+export type Parameters = URLSearchParams;
 
-export const SEARCH_PARAMETERS = ['identifier', 'email', 'active'];
+export const SEARCH_PARAMETERS = ['identifier', 'email', 'active', '_id'];
 
-const invalid = (text: string): Fault => new Fault('criterion-invalid', text);
+export const invalid = (text: string): Fault => new Fault('criterion-invalid', text);
 
-/** Each allowed parameter once. One that was ignored would widen a search, or aim a write at someone else. */
-export function readParameters(query: string, allowed: string[]): Parameters {
-  const parameters: Parameters = new Map();
+/**
+ * Each allowed parameter once. One that was ignored would widen a search, or aim a write at someone else, so only a
+ * reader who asks for it is `lenient`. FHIR has an unsupported modifier refused even then.
+ */
+export function readParameters(query: string, allowed: string[], lenient = false): Parameters {
+  const parameters = new URLSearchParams();
   for (const [written, raw] of strictPairs(query)) {
     const name = cleanText(written).replace(/^identifiant$/, 'identifier');
     const value = cleanText(raw);
     if (name === '_format' && !/json/i.test(value))
       throw new Fault('format-unsupported', 'Only JSON is offered.');
     if (name === '_format' || name === '_pretty') continue;
+    if (lenient && (value === '' || !allowed.includes(name.replace(/:.*/s, '')))) continue;
     if (!allowed.includes(name)) {
       const offered = allowed.length > 0 ? `Use ${allowed.join(', ')}.` : 'This route takes none.';
       throw invalid(`The parameter ${JSON.stringify(name.slice(0, 64))} is not supported. ${offered}`);
     }
-    if (parameters.has(name)) throw invalid(`The parameter ${name} is given twice: a list is ambiguous.`);
+    if (parameters.has(name) && name !== '_lastUpdated')
+      throw invalid(`The parameter ${name} is given twice: a list is ambiguous.`);
     if (value === '') throw invalid(`The parameter ${name} is empty. A space in a URL is written %20.`);
     if (/\p{Cc}/u.test(value)) throw invalid(`The parameter ${name} holds a control character.`);
-    parameters.set(name, value);
+    parameters.append(name, value);
   }
   return parameters;
 }
@@ -51,7 +56,7 @@ function readToken(name: string, text: string): { system?: string; value: string
 /** The identifier that a conditional PUT is aimed at. */
 export function readCriterion(query: string): Identifier {
   const text = readParameters(query, ['identifier']).get('identifier');
-  if (text === undefined) throw invalid('A PUT needs its criterion: ?identifier=<system>|<value>.');
+  if (text === null) throw invalid('A PUT needs its criterion: ?identifier=<system>|<value>.');
   const { system, value } = readToken('identifier', text);
   const kind = kindOfSystem(system);
   if (kind) return { kind, value };
@@ -61,17 +66,23 @@ export function readCriterion(query: string): Identifier {
 }
 
 export function readFilter(parameters: Parameters): AccountFilter {
-  const [identifier, email, active] = SEARCH_PARAMETERS.map((name) => {
+  const [identifier, email, active] = ['identifier', 'email', 'active'].map((name) => {
     const text = parameters.get(name);
-    return text === undefined ? undefined : readToken(name, text);
+    return text === null ? undefined : readToken(name, text);
   });
   if (active && !/^(true|false)$/.test(active.value))
     throw invalid('The parameter active must be true or false.');
+  const ids = parameters
+    .get('_id')
+    ?.split(',')
+    .map((id) => id.trim());
+  if (ids && ids.length > 500) throw invalid('The parameter _id lists over 500 ids.');
   const kinds = ID_KINDS.filter(
     (kind) => identifier?.system === undefined || kindOfSystem(identifier.system) === kind,
   );
   return {
     ...(identifier && { OR: kinds.map((kind) => ({ [kind]: identifier.value })) }),
+    ...(ids && { id: { in: ids } }),
     // No account has another system's identifier. Inside an AND, Prisma would ignore the empty OR.
     ...(kinds.length === 0 && { id: { in: [] } }),
     ...(email && { email: emailFromQuery(email.value) }),
@@ -81,7 +92,7 @@ export function readFilter(parameters: Parameters): AccountFilter {
 
 export function readWholeNumber(parameters: Parameters, name: string): number | undefined {
   const text = parameters.get(name);
-  if (text !== undefined && !/^\d{1,9}$/.test(text))
+  if (text !== null && !/^\d{1,9}$/.test(text))
     throw invalid(`The parameter ${name} must be a whole number.`);
-  return text === undefined ? undefined : Number(text);
+  return text === null ? undefined : Number(text);
 }

@@ -67,15 +67,22 @@ export function successOutcome(text: string): OperationOutcome {
   };
 }
 
-export function searchEntry(base: string, account: Account): BundleEntry {
-  return { fullUrl: urlOf(base, account.id), resource: accountResource(account), search: { mode: 'match' } };
+/** The part of a resource that a reader asked for. */
+export type Subset = (whole: Practitioner) => Practitioner;
+
+export function searchEntry(base: string, account: Account, subset: Subset): BundleEntry {
+  return {
+    fullUrl: urlOf(base, account.id),
+    resource: subset(accountResource(account)),
+    search: { mode: 'match' },
+  };
 }
 
-export function historyEntry(base: string, account: Account): BundleEntry {
+export function historyEntry(base: string, account: Account, subset: Subset): BundleEntry {
   const created = account.version === 1;
   return {
     fullUrl: urlOf(base, account.id),
-    resource: accountResource(account),
+    resource: subset(accountResource(account)),
     request: created
       ? { method: 'POST', url: 'Practitioner' }
       : { method: 'PUT', url: `Practitioner/${account.id}` },
@@ -85,7 +92,7 @@ export function historyEntry(base: string, account: Account): BundleEntry {
 
 export function bundle(
   type: 'searchset' | 'history',
-  total: number,
+  total: number | undefined,
   links: { self: string; next?: string },
   entry: BundleEntry[],
 ): Bundle {

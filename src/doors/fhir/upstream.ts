@@ -5,6 +5,7 @@ import type { FhirConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
 import { type Answer, Outbound } from '../../platform/outbound/client.js';
 import type { OutboundError } from '../../platform/outbound/failures.js';
+import { isRecord } from '../../platform/text/clean.js';
 
 // Named headers only, so that no caller can pass itself off as someone else to the upstream.
 const REQUEST_HEADERS =
@@ -23,9 +24,27 @@ function pick(headers: IncomingHttpHeaders, keep: (name: string) => boolean): In
   return Object.fromEntries(Object.entries(headers).filter(([name]) => keep(name)));
 }
 
-/** A success, or an error that the SAS can read. A compressed one is taken at its media type's word. */
-function isPassedOn({ status, headers, body }: Answer): boolean {
-  if (status < 400) return true;
+/** Whole JSON, or FHIR's XML: not a login page, nor a script's warning before its output. */
+function isReadable(body: Buffer): boolean {
+  const text = new TextDecoder().decode(body);
+  if (/^\s*</.test(text))
+    return /^\s*(<\?xml[^>]*>\s*)?<\w+\s[^>]*http:\/\/hl7\.org\/fhir/.test(text.slice(0, 2000));
+  try {
+    return isRecord(JSON.parse(text));
+  } catch {
+    return false;
+  }
+}
+
+/** A success or an error that the SAS can read. A compressed one is taken at its media type's word. */
+function isPassedOn({ status, headers, body }: Answer, method: string, target: string): boolean {
+  if (status >= 300 && status < 400) return true;
+  if (status < 300) {
+    if (/^\/Binary\//.test(target)) return true;
+    if (body.length === 0) return status !== 200 || method !== 'GET';
+    if (/html/i.test(String(headers['content-type']))) return false;
+    return headers['content-encoding'] !== undefined || isReadable(body);
+  }
   const declared = status < 600 && /json|fhir/i.test(String(headers['content-type']));
   return declared && (headers['content-encoding'] !== undefined || body.includes('OperationOutcome'));
 }
@@ -68,10 +87,10 @@ export function upstreamRoute(app: FastifyInstance, config: FhirConfig, upstream
       }
       const answer = await forward(request, upstreamPrefix + target);
       const { status, headers, body } = answer;
-      if (request.method !== 'HEAD' && !isPassedOn(answer)) {
+      if (request.method !== 'HEAD' && !isPassedOn(answer, request.method, target)) {
         throw new Fault(
           'upstream-unavailable',
-          `The editor's API answered ${status} with no OperationOutcome.`,
+          `The editor's API answered ${status} with ${status < 300 ? 'something other than FHIR' : 'no OperationOutcome'}.`,
         );
       }
       return reply

@@ -10,13 +10,14 @@ import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
 import { readCriterion, readFilter, readParameters, SEARCH_PARAMETERS } from './criteria.js';
 import { readPractitioner } from './read-practitioner.js';
-import { withVersion } from './read-routes.js';
+import { readVersions, withVersion } from './read-routes.js';
 import { accountResource, successOutcome, urlOf } from './resources.js';
 
 const READ = ['GET', 'HEAD'];
 const METHODS = {
   '/metadata': READ,
   '/Practitioner': [...READ, 'POST', 'PUT'],
+  '/Practitioner/_search': [...READ, 'POST'],
   '/Practitioner/:id': READ,
   '/Practitioner/:id/_history': READ,
   '/Practitioner/:id/_history/:version': READ,
@@ -31,11 +32,6 @@ function readBody({ headers, body }: FastifyRequest): unknown {
   }
   const charset = /;\s*charset\s*=\s*["']?([^"';\s]+)/i.exec(type)?.[1];
   return parseJson(Buffer.isBuffer(body) ? decodeText(body, charset) : '');
-}
-
-function readIfMatch({ headers }: FastifyRequest): Provisioning['ifVersion'] {
-  if (headers['if-match'] === '*') return 'any';
-  return headers['if-match']?.split(',').map((tag) => Number(/^\s*(?:W\/)?"?(\d+)"?\s*$/.exec(tag)?.[1]));
 }
 
 function readIfNoneExist({ headers }: FastifyRequest): AccountFilter | undefined {
@@ -63,7 +59,7 @@ export function writeRoutes(app: FastifyInstance, { config, store, clock }: Serv
   async function write(
     request: FastifyRequest,
     reply: FastifyReply,
-    conditions: Pick<Provisioning, 'criterion' | 'ifVersion' | 'unless'>,
+    conditions: Pick<Provisioning, 'criterion' | 'ifVersion' | 'unlessVersion' | 'unless'>,
   ): Promise<FastifyReply> {
     const { account, created } = await provision(
       store,
@@ -98,7 +94,8 @@ export function writeRoutes(app: FastifyInstance, { config, store, clock }: Serv
   app.put('/Practitioner', (request, reply) =>
     write(request, reply, {
       criterion: readCriterion(rawQuery(request.url)),
-      ifVersion: readIfMatch(request),
+      ifVersion: readVersions(request.headers['if-match']),
+      unlessVersion: readVersions(request.headers['if-none-match']),
     }),
   );
 

@@ -48,7 +48,10 @@ const fhir = section(
       default: 'replay',
     }),
     upstream: Optional(url('Your slot API (INT_R01). Resource types other than Practitioner go there.')),
-    upstreamTimeoutSeconds: amount('How long to wait for it.', { default: 15, maximum: 300 }),
+    upstreamTimeoutSeconds: amount('How long to wait for it. The SAS gives up after 7 seconds.', {
+      default: 6,
+      maximum: 300,
+    }),
   },
   { description: 'The listener that receives accounts (INT_R02).' },
 );

@@ -19,6 +19,8 @@ const emitted = {
   'a Practitioner with both identifiers': created,
   'a Practitioner that gave up its last identifier': await fhir(`/Practitioner/${donor.body.id}`),
   'a page of a search': await fhir('/Practitioner?_count=1'),
+  'a search for some elements': await fhir('/Practitioner?_elements=name&_total=none'),
+  'a count': await fhir('/Practitioner?_summary=count'),
   'an empty search': await fhir('/Practitioner?identifier=none'),
   'a history': await fhir(`/Practitioner/${created.body.id}/_history`),
   'the CapabilityStatement': await fhir('/metadata'),

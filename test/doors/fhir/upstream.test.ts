@@ -26,7 +26,7 @@ const port = await serve(
   }),
 );
 const upstream = `http://127.0.0.1:${port}/api/r4/`;
-const { fhir, post, addresses } = await startTestGateway({ fhir: { upstream } });
+const { fhir, post, addresses, config } = await startTestGateway({ fhir: { upstream } });
 
 test.each([
   '/Slot?_include=Slot:schedule&start=ge2027-01-04T08:00:00+01:00&start=le2027-01-05T08%3a00%2B01:00',
@@ -72,6 +72,12 @@ test.each([
   ['GET', 304, { etag: 'W/"1"' }, ''],
   ['GET', 200, { 'content-type': 'text/plain', 'content-encoding': 'gzip' }, gzipSync(BUNDLE)],
   ['HEAD', 200, { ...FHIR, 'content-length': '99' }, ''],
+  [
+    'GET',
+    200,
+    { 'content-type': 'application/fhir+xml' },
+    '<?xml version="1.0"?><Slot xmlns="http://hl7.org/fhir"/>',
+  ],
   ['DELETE', 204, {}, ''],
 ])("the upstream's answer to a %s, %i, comes back as it is", async (method, status, headers, body) => {
   respond = (response) => response.writeHead(status, headers).end(body);
@@ -135,6 +141,35 @@ test.each([
   ['does not speak HTTP', (response) => response.socket.end('nonsense\r\n\r\n'), /broke off/],
   ['answers with an error page', (response) => response.writeHead(500).end('<html>'), /answered 500/],
   ['answers with an error of its own', (response) => response.writeHead(401, FHIR).end('{}'), /answered 401/],
+  [
+    'answers with a page',
+    (response) => response.writeHead(200, { 'content-type': 'text/html' }).end('<html>'),
+    /200 with something other/,
+  ],
+  [
+    'compresses a page',
+    (response) =>
+      response
+        .writeHead(200, { 'content-type': 'text/html', 'content-encoding': 'gzip' })
+        .end(gzipSync('<html>')),
+    /200 with something other/,
+  ],
+  [
+    'calls a page FHIR',
+    (response) => response.writeHead(200, FHIR).end('<html>'),
+    /200 with something other/,
+  ],
+  [
+    'prints a warning first',
+    (response) => response.writeHead(200, FHIR).end(`Notice: x ${BUNDLE}`),
+    /200 with something other/,
+  ],
+  [
+    'cuts its JSON short',
+    (response) => response.writeHead(200, FHIR).end(BUNDLE.slice(0, -1)),
+    /200 with something other/,
+  ],
+  ['answers with nothing', (response) => response.writeHead(200, FHIR).end(), /200 with something other/],
   ['invents a status', (response) => response.writeHead(999, FHIR).end(OUTCOME), /answered 999/],
   ['answers too much', (response) => response.end(Buffer.alloc(17 * 1024 * 1024)), /over 16 MiB/],
 ])('an upstream that %s gives a 502', async (_, behaviour, cause) => {
@@ -148,6 +183,10 @@ test('an upstream that is down gives a 502, and provisioning goes on', async () 
   const gateway = await startTestGateway({ fhir: { upstream: `http://127.0.0.1:${await freePort()}` } });
   expectOutcome(await gateway.fhir('/Slot'), 'upstream-unavailable');
   expect((await gateway.post(practitioner())).status).toBe(201);
+});
+
+test('by default, the wait ends before the 7 seconds of the SAS', () => {
+  expect(config.fhir.upstreamTimeoutSeconds).toBe(6);
 });
 
 test('an upstream that is silent, stalls or drips gives a 504', async () => {

@@ -119,6 +119,23 @@ describe.each(databases)('on %s', async (database) => {
     expect(race.map(({ status }) => status).sort()).toEqual([200, 412, 412]);
   });
 
+  test('If-None-Match lets a PUT create, and never overwrite what it names', async () => {
+    const who = someone();
+    const attempt = (tag, family) =>
+      put(practitioner({ ...who, family }), undefined, { headers: { 'if-none-match': tag } });
+    const race = await Promise.all(['A', 'A', 'A'].map((family) => attempt('*', family)));
+    expect(race.map(({ status }) => status).sort()).toEqual([201, 412, 412]);
+    for (const tag of ['*', 'W/"1"', 'W/"9", "1"']) {
+      expect(expectOutcome(await attempt(tag, 'B'), 'precondition-failed')).toMatch(
+        /If-None-Match.*version 1/,
+      );
+    }
+    expect((await attempt('W/"9"', 'A')).body).toMatchObject({
+      meta: { versionId: '1' },
+      name: [{ family: 'A' }],
+    });
+  });
+
   test('If-None-Exist creates with no match, changes nothing with one, and fails with several', async () => {
     const who = someone();
     const attempt = (query, body) => post(practitioner(body), { headers: { 'if-none-exist': query } });
