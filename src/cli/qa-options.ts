@@ -5,6 +5,7 @@ import { isHttpUrl } from '../platform/config/addresses.js';
 import { configPath, loadConfig } from '../platform/config/load.js';
 import type { Config } from '../platform/config/schema.js';
 import { OperatorError } from '../platform/errors.js';
+import { shippedChain } from '../platform/pki/igc-sante.js';
 import { DEFAULT_TIMEOUT_SECONDS } from '../tools/qa/exchange.js';
 import type { Connection } from '../tools/qa/receiver.js';
 import { type ConfigOption, configOption } from './options.js';
@@ -14,6 +15,8 @@ export interface ConnectionOptions extends ConfigOption {
   url?: string;
   cert?: string;
   key?: string;
+  pfx?: string;
+  passphrase?: string;
   ca?: string;
   timeout: number;
 }
@@ -44,20 +47,27 @@ export function addConnectionOptions(command: Command): Command {
     .option('--url <url>', "the receiver's FHIR base URL (default: fhir.baseUrl)", parseUrl)
     .option('--cert <file>', 'the client certificate (default: qa.cert)')
     .option('--key <file>', 'its private key (default: qa.key)')
+    .addOption(
+      new Option('--pfx <file>', 'both in a PKCS#12 file (default: qa.pfx)').conflicts(['cert', 'key']),
+    )
+    .addOption(
+      new Option('--passphrase <text>', 'opens --pfx, or an encrypted key').env('SAS_GATEWAY_PASSPHRASE'),
+    )
     .option('--ca <file>', "the CA of the receiver's certificate (default: qa.ca)")
     .option('--timeout <seconds>', 'how long to wait for each answer', parseSeconds, DEFAULT_TIMEOUT_SECONDS)
     .addOption(configOption());
 }
 
-function configFor({ url, cert, key, ca, config }: ConnectionOptions): Config | undefined {
-  if (url && cert && key && ca) return undefined;
+function configFor({ url, cert, key, pfx, ca, config }: ConnectionOptions): Config | undefined {
+  const hasIdentity = pfx ?? (cert && key);
+  if (url && hasIdentity && ca) return undefined;
   const path = configPath(config);
   if (config === undefined && !process.env.SAS_GATEWAY_CONFIG && !existsSync(path)) return undefined;
   try {
     return loadConfig(config);
   } catch (error) {
     // Only a CA was wanted from it, and the receiver may have a public one.
-    if (!(error instanceof OperatorError && url && cert && key && config === undefined)) throw error;
+    if (!(error instanceof OperatorError && url && hasIdentity && config === undefined)) throw error;
     console.error(printable(`${path} does not load, so its qa.ca is not used.`));
     return undefined;
   }
@@ -67,12 +77,15 @@ function configFor({ url, cert, key, ca, config }: ConnectionOptions): Config | 
 export function connectionOf(command: Command): Connection {
   const options = command.opts<ConnectionOptions>();
   const config = configFor(options);
-  const { url, cert, key, ca } = { url: config?.fhir.baseUrl, ...config?.qa, ...options };
+  const { url, cert, key, passphrase, ca } = { url: config?.fhir.baseUrl, ...config?.qa, ...options };
+  const pfx = options.pfx ?? ((options.cert ?? options.key) ? undefined : config?.qa?.pfx);
+  const identity = pfx ? { pfx, passphrase } : cert && key ? { cert, key, passphrase } : undefined;
   if (url === undefined) {
     command.error('error: give --url, --cert, --key and --ca, or run this where "sas-gateway init" was run.');
   }
-  if (/^https:/i.test(url) && !(cert && key)) {
-    command.error('error: give --cert and --key, or set qa.cert and qa.key in the configuration.');
+  if (/^https:/i.test(url) && !identity) {
+    command.error('error: give --cert and --key, or --pfx, or set them under qa in the configuration.');
   }
-  return { url, ca, identity: cert && key ? { cert, key } : undefined, timeoutSeconds: options.timeout };
+  const shipped = ca === undefined || existsSync(ca) ? undefined : shippedChain(ca);
+  return { url, ca: shipped?.file ?? ca, identity, timeoutSeconds: options.timeout };
 }

@@ -10,6 +10,8 @@ import { addConnectionOptions, connectionOf } from '../qa-options.js';
 interface Options {
   badCert?: string[];
   badKey?: string[];
+  badPfx?: string[];
+  passphrase?: string;
   junit?: string;
   json?: boolean;
 }
@@ -51,6 +53,7 @@ export function checkCommand(program: Command): void {
     .description("run ANS's acceptance scenarios against any receiver")
     .option('--bad-cert <file>', 'a certificate that must be refused; may be repeated', collect)
     .option('--bad-key <file>', 'its key: one for each --bad-cert, in the same order', collect)
+    .option('--bad-pfx <file>', 'both in a PKCS#12 file, which --passphrase opens; may be repeated', collect)
     .option('--junit <file>', 'also write the results as JUnit XML')
     .option('--json', 'print the results as JSON')
     .addHelpText(
@@ -60,22 +63,30 @@ export function checkCommand(program: Command): void {
         'check --url https://host/fhir --cert client.pem --key client.key --ca ca.pem',
       ),
     )
-    .action(async ({ badCert = [], badKey = [], junit, json }: Options, command: Command) => {
-      if (badCert.length !== badKey.length) command.error('error: give one --bad-key for each --bad-cert.');
-      const badIdentities = badCert.map((cert, index) => ({ cert, key: badKey[index] as string }));
-      const connection = connectionOf(command);
-      const { runChecks } = await import('../../tools/qa/check/run.js');
+    .action(
+      async (
+        { badCert = [], badKey = [], badPfx = [], passphrase, junit, json }: Options,
+        command: Command,
+      ) => {
+        if (badCert.length !== badKey.length) command.error('error: give one --bad-key for each --bad-cert.');
+        const badIdentities = [
+          ...badCert.map((cert, index) => ({ cert, key: badKey[index], passphrase })),
+          ...badPfx.map((pfx) => ({ pfx, passphrase })),
+        ];
+        const connection = connectionOf(command);
+        const { runChecks } = await import('../../tools/qa/check/run.js');
 
-      // Nothing goes to standard output before the withdrawals: a closed pipe would end the process.
-      const bar = progressBar();
-      const results = await runChecks(connection, {
-        badIdentities,
-        ...watchSignals(),
-        onProgress: (done, total) => bar.show(done, total),
-      });
-      bar.clear();
-      if (!json) printChecks(results);
-      conclude(results, 'passed', json);
-      if (junit !== undefined) writeReport(junit, junitReport(connection.url, results));
-    });
+        // Nothing goes to standard output before the withdrawals: a closed pipe would end the process.
+        const bar = progressBar();
+        const results = await runChecks(connection, {
+          badIdentities,
+          ...watchSignals(),
+          onProgress: (done, total) => bar.show(done, total),
+        });
+        bar.clear();
+        if (!json) printChecks(results);
+        conclude(results, 'passed', json);
+        if (junit !== undefined) writeReport(junit, junitReport(connection.url, results));
+      },
+    );
 }

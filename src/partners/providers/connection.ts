@@ -3,7 +3,7 @@ import { CompactEncrypt, importPKCS8, SignJWT } from 'jose';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { Outbound } from '../../platform/outbound/client.js';
-import { readPrivateKey } from '../../platform/pki/tls.js';
+import { filesOf, readPrivateKey } from '../../platform/pki/tls.js';
 import type { DecryptionKey } from './envelope.js';
 
 const decryptionFile = ({
@@ -18,9 +18,7 @@ export class Connection extends Outbound {
 
   constructor(private readonly settings: ProviderSettings) {
     super(settings.key, { ...settings, maxBytes: 1024 * 1024 });
-    if (settings.clientKey) this.files.push(settings.clientKey.key);
-    const decryption = decryptionFile(settings);
-    if (decryption) this.files.push(decryption.key);
+    this.files.push(...filesOf(settings.clientKey), ...filesOf(decryptionFile(settings)));
   }
 
   override async load(): Promise<void> {
@@ -34,7 +32,7 @@ export class Connection extends Outbound {
   private async readDecryptionKey(): Promise<DecryptionKey | undefined> {
     const given = decryptionFile(this.settings);
     if (!given) return undefined;
-    const key = await readPrivateKey(given.key);
+    const key = await readPrivateKey(given);
     const alg = given.alg ?? (key.asymmetricKeyType === 'rsa' ? 'RSA-OAEP' : 'ECDH-ES');
     try {
       await new CompactEncrypt(new Uint8Array(1))
@@ -51,12 +49,12 @@ export class Connection extends Outbound {
   private async readClientKey(): Promise<Connection['clientKey']> {
     const { clientKey, key } = this.settings;
     if (!clientKey) return undefined;
-    const pem = (await readPrivateKey(clientKey.key)).export({ type: 'pkcs8', format: 'pem' });
+    const pem = (await readPrivateKey(clientKey)).export({ type: 'pkcs8', format: 'pem' });
     try {
       const imported = await importPKCS8(String(pem), clientKey.alg);
       // A key that is too short shows only when it signs.
       await new SignJWT().setProtectedHeader({ alg: clientKey.alg }).sign(imported);
-      return { ...clientKey, key: imported };
+      return { alg: clientKey.alg, kid: clientKey.kid, key: imported };
     } catch (error) {
       throw new OperatorError(`${key}.clientKey is not a key for ${clientKey.alg}: ${explain(error)}.`);
     }

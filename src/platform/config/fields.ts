@@ -1,4 +1,12 @@
-import { type SchemaOptions, type TObject, type TProperties, type TUnsafe, Type } from '@sinclair/typebox';
+import {
+  Optional,
+  type SchemaOptions,
+  type TObject,
+  type TProperties,
+  type TUnsafe,
+  Type,
+} from '@sinclair/typebox';
+import type { KeyPair } from '../pki/key-pair.js';
 
 // Each field's `description` is its line in the reference, and the fix that a configuration fault offers.
 
@@ -42,13 +50,30 @@ export const list = (
 ): TUnsafe<string[]> =>
   Type.Unsafe<string[]>({ type: 'array', items: { ...item, description }, description, ...options });
 
-export const keyPair = (description: string): TUnsafe<{ cert: string; key: string }> =>
+/** What may stand in place of PEM files, and what opens either. */
+export const keyStore = {
+  pfx: Optional(file('A PKCS#12 file (.p12 or .pfx), in place of the PEM files.')),
+  passphrase: Optional(text('Opens pfx, or an encrypted key.', { minLength: 0 })),
+};
+
+/** The options of a section that takes either `pfx` or all these keys. */
+export function pfxOr(...keys: string[]): SchemaOptions {
+  const description = `Give ${keys.join(' and ')}, or else pfx.`;
+  return {
+    if: { type: 'object', required: ['pfx'] },
+    then: { not: { anyOf: keys.map((key) => ({ required: [key] })) }, description },
+    else: { required: keys, description },
+  };
+}
+
+export const keyPair = (description: string): TUnsafe<KeyPair> =>
   Type.Unsafe(
     section(
       {
-        cert: file('The certificate, followed by its chain, in PEM.'),
-        key: file('Its private key, in PEM, with no passphrase.'),
+        cert: Optional(file('The certificate and its chain, in PEM. With key, unless pfx is given.')),
+        key: Optional(file('Its private key, in PEM.')),
+        ...keyStore,
       },
-      { description },
+      { description, ...pfxOr('cert', 'key') },
     ),
   );

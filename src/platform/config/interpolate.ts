@@ -1,8 +1,11 @@
 import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { explain } from '../errors.js';
+import { unicodeCharset } from '../text/charsets.js';
 import { isRecord } from '../text/clean.js';
 import { decodeText } from '../text/decode.js';
+import { fileFault, looksLikePath } from '../text/files.js';
+import { tidy } from './tidy.js';
 
 export interface ConfigFault {
   /** Such as `fhir.trust.ca.0`. */
@@ -17,11 +20,43 @@ export interface Surroundings {
   env: NodeJS.ProcessEnv;
 }
 
+/** Capital words, as in SAS_CLIENT_SECRET or P12_PASSWORD. Anything else between the braces may be a secret. */
+const VARIABLE = /^(?=.{1,48}$)[A-Z]{1,15}\d{0,3}(_([A-Z]{1,15}\d{0,3}|\d{1,3}))*$/;
+
+function readSecretFile(path: string): string {
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw fileFault(error);
+  }
+  try {
+    return decodeText(bytes, unicodeCharset(bytes)).trim();
+  } catch {
+    throw new Error('it is not UTF-8 text');
+  }
+}
+
 function lookUp(name: string, { directory, env }: Surroundings): string {
-  if (name.startsWith('file:')) return decodeText(readFileSync(resolve(directory, name.slice(5)))).trim();
+  if (name.startsWith('file:')) return readSecretFile(resolve(directory, name.slice(5)));
   const value = env[name];
-  if (!value) throw new Error('this environment variable is empty or not set');
+  if (typeof value !== 'string' || !value) throw new Error('this environment variable is empty or not set');
   return value;
+}
+
+function unreadable(name: string, error: unknown, directory: string): string {
+  const quotable = name.startsWith('file:') ? looksLikePath(name.slice(5), directory) : VARIABLE.test(name);
+  return quotable
+    ? `cannot read \${${name}}: ${explain(error)}.`
+    : `cannot read its \${…}: ${explain(error)}. If \${ is part of the value, write $\${.`;
+}
+
+/** A deep copy. A key with nothing after it, as commenting out its content leaves it, counts as absent. */
+export function copyOf(value: unknown): unknown {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (!isRecord(value)) return value;
+  const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);
+  return Object.fromEntries(entries.map(([key, item]) => [key, copyOf(item)]));
 }
 
 /**
@@ -32,19 +67,21 @@ export function interpolate(document: unknown, surroundings: Surroundings, fault
   function fill(value: unknown, path: (string | number)[]): unknown {
     if (Array.isArray(value)) return value.map((item, index) => fill(item, [...path, index]));
     if (isRecord(value)) {
-      // A key with nothing after it, as commenting out its content leaves it, counts as absent.
-      const entries = Object.entries(value).filter(([, item]) => item !== null && item !== undefined);
-      return Object.fromEntries(entries.map(([key, item]) => [key, fill(item, [...path, key])]));
+      return Object.fromEntries(
+        Object.entries(value).map(([key, item]) => [key, fill(item, [...path, key])]),
+      );
     }
     if (typeof value !== 'string') return value;
-    return value.replace(/\$\$\{|\$\{([^}]*)\}/g, (reference, name?: string) => {
+    const filled = value.replace(/\$\$\{|\$\{([^}]*)\}/g, (reference, name?: string) => {
+      if (name === undefined) return '${';
       try {
-        return name === undefined ? '${' : lookUp(name, surroundings);
+        return lookUp(name, surroundings);
       } catch (error) {
-        faults.push({ key: path.join('.'), text: `cannot read ${reference}: ${explain(error)}.` });
+        faults.push({ key: path.join('.'), text: unreadable(name, error, surroundings.directory) });
         return reference;
       }
     });
+    return tidy(path.join('.'), filled);
   }
   return fill(document, []);
 }

@@ -1,13 +1,14 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
-import { parseDocument } from 'yaml';
 import { explain, OperatorError } from '../errors.js';
+import { SHIPPED_CHAINS, shippedChain } from '../pki/igc-sante.js';
 import { isRecord } from '../text/clean.js';
-import { decodeText } from '../text/decode.js';
 import { checks } from './checks.js';
+import { conceal, type LineFinder } from './conceal.js';
 import { type ConfigFault, interpolate, type Surroundings } from './interpolate.js';
 import type { Config } from './schema.js';
 import { validateConfig } from './validate.js';
+import { readYaml } from './yaml.js';
 
 export class ConfigError extends OperatorError {
   override readonly name = 'ConfigError';
@@ -25,13 +26,24 @@ function resolveDatabase(database: string, directory: string): string {
   return database.startsWith('file:') ? `file:${resolve(directory, database.slice(5))}` : database;
 }
 
-/** Validates a configuration given as an object, and reports every fault at once. */
-export function parseConfig(document: unknown, options: Partial<Surroundings> = {}): Config {
+/** A shipped chain brings its CRLs' addresses, unless `crl` is given. There, its name stands for them. */
+function crlsOf({ ca, crl }: Config['fhir']['trust'], given: boolean): string[] {
+  if (given) return crl.flatMap((entry) => shippedChain(entry)?.crls ?? entry);
+  return SHIPPED_CHAINS.filter(({ file }) => ca.includes(file)).flatMap(({ crls }) => crls);
+}
+
+function withLine({ key, text }: ConfigFault, lineOf?: LineFinder): ConfigFault {
+  const line = lineOf?.(key.split('.'));
+  return { key, text: line === undefined ? text : `${text} (line ${line})` };
+}
+
+function checked(document: unknown, options: Partial<Surroundings>, lineOf?: LineFinder): Config {
   const { directory = process.cwd(), env = process.env } = options;
   if (!isRecord(document)) throw new OperatorError('The configuration is empty, or is not a map of keys.');
 
   const faults: ConfigFault[] = [];
-  const config = interpolate(document, { directory, env }, faults) as Config;
+  const config = interpolate(conceal(document, directory, lineOf), { directory, env }, faults) as Config;
+  const hasCrl = (config as { fhir?: { trust?: { crl?: unknown } } }).fhir?.trust?.crl !== undefined;
   faults.push(...validateConfig(config, directory));
   const wellFormed = faults.length === 0;
   for (const check of checks) {
@@ -44,23 +56,23 @@ export function parseConfig(document: unknown, options: Partial<Surroundings> = 
   }
   if (faults.length > 0) {
     throw new ConfigError(
-      faults.filter(({ key }, index) => faults.findIndex((f) => f.key === key) === index),
+      faults
+        .filter(({ key }, index) => faults.findIndex((f) => f.key === key) === index)
+        .map((fault) => withLine(fault, lineOf)),
     );
   }
+  config.fhir.trust.crl = crlsOf(config.fhir.trust, hasCrl);
   return { ...config, database: resolveDatabase(config.database, directory) };
+}
+
+/** Validates a configuration given as an object, and reports every fault at once. */
+export function parseConfig(document: unknown, options: Partial<Surroundings> = {}): Config {
+  return checked(document, options);
 }
 
 /** The file to read: the given one, else SAS_GATEWAY_CONFIG, else ./sas-gateway.yaml. */
 export function configPath(given?: string, env: NodeJS.ProcessEnv = process.env): string {
   return resolve(given ?? (env.SAS_GATEWAY_CONFIG || 'sas-gateway.yaml'));
-}
-
-function readYaml(path: string): unknown {
-  const document = parseDocument(decodeText(readFileSync(path)), { merge: true });
-  // Only an error's first line: the rest quotes the file, which may hold a secret.
-  const errors = document.errors.map(({ message }) => message.split('\n')[0]?.replace(/:$/, ''));
-  if (errors.length === 0) return document.toJS();
-  throw new Error(`${errors.join('; ')}. Inside { } or [ ], a \${NAME} needs quotes`);
 }
 
 export function loadConfig(given?: string, env: NodeJS.ProcessEnv = process.env): Config {
@@ -70,11 +82,11 @@ export function loadConfig(given?: string, env: NodeJS.ProcessEnv = process.env)
       `There is no configuration at ${path}. Run "sas-gateway init", or pass --config.`,
     );
   }
-  let document: unknown;
+  let file: ReturnType<typeof readYaml>;
   try {
-    document = readYaml(path);
+    file = readYaml(readFileSync(path));
   } catch (error) {
     throw new OperatorError(`${path} cannot be read: ${explain(error)}`);
   }
-  return parseConfig(document, { directory: dirname(path), env });
+  return checked(file.value, { directory: dirname(path), env }, file.lineOf);
 }

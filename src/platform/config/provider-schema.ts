@@ -1,5 +1,17 @@
 import { Optional, type Static, Type } from '@sinclair/typebox';
-import { amount, file, flag, keyPair, list, oneOf, section, secureUrl, text } from './fields.js';
+import {
+  amount,
+  file,
+  flag,
+  keyPair,
+  keyStore,
+  list,
+  oneOf,
+  pfxOr,
+  section,
+  secureUrl,
+  text,
+} from './fields.js';
 
 const ASYMMETRIC = ['RS256', 'RS384', 'RS512', 'PS256', 'PS384', 'PS512', 'ES256', 'ES384', 'ES512'] as const;
 export const SIGNATURES = [...ASYMMETRIC, 'HS256', 'HS384', 'HS512'] as const;
@@ -14,11 +26,15 @@ export const ENCRYPTIONS = [
   'ECDH-ES+A256KW',
 ] as const;
 
-const decryptionKey = section({
-  key: file('The private key, RSA or EC, in PEM.'),
-  alg: Optional(oneOf(ENCRYPTIONS, 'The one algorithm to accept.')),
-  kid: Optional(text('Its id in the key set that you registered.')),
-});
+const decryptionKey = section(
+  {
+    key: Optional(file('The private key, RSA or EC, in PEM, unless pfx is given.')),
+    ...keyStore,
+    alg: Optional(oneOf(ENCRYPTIONS, 'The one algorithm to accept.')),
+    kid: Optional(text('Its id in the key set that you registered.')),
+  },
+  pfxOr('key'),
+);
 
 /** What every OpenID Connect client has, the SAS's included. What is left out comes from the preset. */
 const client = {
@@ -34,11 +50,12 @@ const client = {
   clientKey: Optional(
     section(
       {
-        key: file('The private key, in PEM.'),
+        key: Optional(file('The private key, in PEM, unless pfx is given.')),
+        ...keyStore,
         alg: oneOf(ASYMMETRIC, 'Its algorithm.'),
         kid: Optional(text('Its id in the key set that you registered.')),
       },
-      { description: 'The key for private_key_jwt and for signed request objects.' },
+      { description: 'The key for private_key_jwt and for signed request objects.', ...pfxOr('key') },
     ),
   ),
   decryptionKey: Optional(

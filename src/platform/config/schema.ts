@@ -1,6 +1,18 @@
 import { Optional, type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema.js';
-import { amount, file, keyPair, list, oneOf, section, secureUrl, text, url } from './fields.js';
+import {
+  amount,
+  file,
+  keyPair,
+  keyStore,
+  list,
+  oneOf,
+  pfxOr,
+  section,
+  secureUrl,
+  text,
+  url,
+} from './fields.js';
 import { providerSchema, sasLoginSchema } from './provider-schema.js';
 
 const listen = (port: string): TUnsafe<string> =>
@@ -23,10 +35,18 @@ const fhir = section(
     tls: Optional(keyPair('The server certificate. It may be left out behind fhir.proxy.')),
     trust: section(
       {
-        ca: list(file(''), 'The root CA and the CA that issues client certificates: PEM, bundles or DER.', {
-          minItems: 1,
-        }),
-        crl: list(text('', { path: 'file-or-url' }), 'Revocation lists: files or URLs.', { default: [] }),
+        ca: list(
+          file(''),
+          'The root and the issuing CA: `igc-sante`, `igc-sante-test`, or files in PEM or DER.',
+          {
+            minItems: 1,
+          },
+        ),
+        crl: list(
+          text('', { path: 'file-or-url' }),
+          'Revocation lists: files or URLs. By default, those of the IGC-Santé chains in ca.',
+          { default: [] },
+        ),
         staleCrl: oneOf(['warn', 'refuse'], 'What to do when a CRL is past its next update.', {
           default: 'warn',
         }),
@@ -197,11 +217,16 @@ export const configSchema = section(
     qa: Optional(
       section(
         {
-          cert: text('The client certificate.', { path: 'any' }),
-          key: text('Its private key.', { path: 'any' }),
+          cert: Optional(text('The client certificate.', { path: 'any' })),
+          key: Optional(text('Its private key.', { path: 'any' })),
+          pfx: Optional(text('A PKCS#12 file, in place of cert and key.', { path: 'any' })),
+          passphrase: keyStore.passphrase,
           ca: Optional(text("The CA of the receiver's certificate.", { path: 'any' })),
         },
-        { description: 'What replay and check present when they are given no flags.' },
+        {
+          description: 'What replay and check present when they are given no flags.',
+          ...pfxOr('cert', 'key'),
+        },
       ),
     ),
   },

@@ -1,8 +1,10 @@
 import { existsSync, statSync } from 'node:fs';
 import { resolve } from 'node:path';
 import { Ajv, type AnySchemaObject, type ErrorObject, type SchemaValidateFunction } from 'ajv';
+import { shippedChain } from '../pki/igc-sante.js';
+import { looksLikePath } from '../text/files.js';
 import { isHttpUrl, isProxyUrl, isSecureUrl, parseIpRange, parseListen } from './addresses.js';
-import type { ConfigFault } from './interpolate.js';
+import { type ConfigFault, copyOf } from './interpolate.js';
 import { configSchema } from './schema.js';
 
 const FORMATS: Record<string, [test: (text: string) => boolean, complaint: string]> = {
@@ -13,6 +15,8 @@ const FORMATS: Record<string, [test: (text: string) => boolean, complaint: strin
   'ip-range': [(text) => parseIpRange(text) !== undefined, 'must be an IP address or a CIDR range'],
 };
 
+const isFile = (path: string): boolean => existsSync(path) && statSync(path).isFile();
+
 /** The `path` keyword: makes the value absolute and, unless its kind is `any`, requires the file. */
 const checkPath: SchemaValidateFunction = function (
   this: { directory: string },
@@ -22,10 +26,19 @@ const checkPath: SchemaValidateFunction = function (
   place,
 ) {
   if (kind === 'file-or-url' && isHttpUrl(value)) return true;
-  const path = resolve(this.directory, value);
+  const own = resolve(this.directory, value);
+  // A file that bears a shipped chain's name comes first.
+  const shipped = isFile(own) ? undefined : shippedChain(value);
+  if (shipped && place?.instancePath.startsWith('/fhir/trust/crl/')) return true;
+  const path = shipped && /\/ca(\/\d+)?$/.test(place?.instancePath ?? '') ? shipped.file : own;
   if (place) place.parentData[place.parentDataProperty] = path;
-  checkPath.errors = [{ keyword: 'path', params: {}, message: `there is no file at ${path}` }];
-  return kind === 'any' || (existsSync(path) && statSync(path).isFile());
+
+  const inline = /-----BEGIN|\n./.test(value);
+  const message = inline
+    ? "must be a file's path, not its content"
+    : `there is no file at ${looksLikePath(value, this.directory) ? path : 'that path'}`;
+  checkPath.errors = [{ keyword: 'path', params: {}, message }];
+  return !inline && (kind === 'any' || isFile(path));
 };
 
 const ajv = new Ajv({
@@ -38,14 +51,14 @@ const ajv = new Ajv({
 for (const [name, [test]] of Object.entries(FORMATS)) ajv.addFormat(name, test);
 ajv.addKeyword({ keyword: 'path', type: 'string', modifying: true, validate: checkPath });
 
-function schemaErrors(document: unknown, directory: string): ErrorObject[] {
+export function schemaErrors(document: unknown, directory: string): ErrorObject[] {
   // Ajv compiles a schema once, at its first use.
   const validate = ajv.compile(configSchema);
   return validate.call({ directory }, document) ? [] : (validate.errors ?? []);
 }
 
 /** The keys of a JSON Pointer. */
-const keysOf = (pointer: string): string[] =>
+export const keysOf = (pointer: string): string[] =>
   pointer
     .split('/')
     .slice(1)
@@ -76,6 +89,8 @@ function describe(error: ErrorObject): ConfigFault {
       return fault(`must be one of: ${(error.schema as string[]).join(', ')}`);
     case 'format':
       return fault(FORMATS[params.format ?? '']?.[1] ?? 'has the wrong form');
+    case 'not':
+      return fault('has keys that exclude each other');
     case 'pattern':
     case 'const':
       return fault('has the wrong form');
@@ -90,7 +105,7 @@ function describe(error: ErrorObject): ConfigFault {
 /** Checks a document against the schema, filling in its defaults and making its paths absolute. */
 export function validateConfig(document: unknown, directory: string): ConfigFault[] {
   // `${NAME}` always gives text. Where a number or a switch is wanted, that text is read as one.
-  const retyped = schemaErrors(document, directory).filter(
+  const retyped = schemaErrors(copyOf(document), directory).filter(
     ({ keyword, schema, data }) =>
       keyword === 'type' &&
       ['number', 'integer', 'boolean'].includes(String(schema)) &&

@@ -8,7 +8,7 @@ import { SECOND } from '../clock.js';
 import { withDeadline } from '../deadline.js';
 import { version } from '../package.js';
 import type { Reloadable } from '../pki/reload.js';
-import { clientTls, type KeyPair, TLS_POLICY } from '../pki/tls.js';
+import { clientTls, filesOf, type KeyPair, TLS_POLICY } from '../pki/tls.js';
 import { OutboundError } from './failures.js';
 import { proxyFor } from './proxy.js';
 
@@ -65,7 +65,7 @@ export class Outbound implements Reloadable {
     private readonly options: OutboundSettings,
   ) {
     const { ca = [], clientCertificate: own } = options;
-    this.files = [ca, own ? [own.cert, own.key] : []].flat();
+    this.files = [ca, filesOf(own)].flat();
   }
 
   async load(): Promise<void> {

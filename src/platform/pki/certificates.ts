@@ -1,8 +1,10 @@
 import { X509Certificate } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
 import { explain, OperatorError } from '../errors.js';
-import { decodeText, markedCharset } from '../text/decode.js';
+import { readUserFile, shownPath } from '../text/files.js';
 import { readElement, TAG } from './der.js';
+import { isDer, isPkcs12, pemText } from './pem.js';
+
+const PKCS7 = 'it is PKCS#7. Convert it with "openssl pkcs7 -print_certs"';
 
 /** DER files joined with `cat` hold several values, of which parsers would silently take the first. */
 function splitDer(bytes: Buffer): Buffer[] {
@@ -19,11 +21,15 @@ function splitDer(bytes: Buffer): Buffer[] {
 
 /** Every block with this label in a PEM file, or every value in a DER file. */
 export function derBlocks(bytes: Buffer, label: string): Buffer[] {
-  // A SEQUENCE with a long length: no text starts so.
-  if (bytes[0] === TAG.sequence && (bytes[1] ?? 0) > 0x80) return splitDer(bytes);
-  const text = markedCharset(bytes) ? decodeText(bytes) : bytes.toString('latin1');
+  if (isPkcs12(bytes)) throw new Error('it is PKCS#12, which only pfx takes');
+  if (/^30(80|82....)06092a864886f70d010702/.test(bytes.toString('hex', 0, 15))) throw new Error(PKCS7);
+  if (isDer(bytes)) return splitDer(bytes);
+  const text = pemText(bytes);
   const blocks = text.split(`-----BEGIN ${label}-----`).slice(1);
   if (blocks.length === 0) {
+    if (text.includes('BEGIN PKCS7')) throw new Error(PKCS7);
+    if (text.includes('CERTIFICATE REQUEST'))
+      throw new Error('it is a request, which the CA has yet to sign');
     const page = /<(!doctype|html)/i.test(text.slice(0, 1000));
     throw new Error(page ? 'it is an HTML page' : `it holds no ${label} in PEM or DER`);
   }
@@ -40,10 +46,10 @@ export async function readCertificates(paths: string | string[]): Promise<X509Ce
   for (const path of [paths].flat()) {
     try {
       certificates.push(
-        ...derBlocks(await readFile(path), 'CERTIFICATE').map((der) => new X509Certificate(der)),
+        ...derBlocks(await readUserFile(path), 'CERTIFICATE').map((der) => new X509Certificate(der)),
       );
     } catch (error) {
-      throw new OperatorError(`The certificate ${path} cannot be read: ${explain(error)}.`);
+      throw new OperatorError(`The certificate ${shownPath(path)} cannot be read: ${explain(error)}.`);
     }
   }
   return certificates;

@@ -1,7 +1,7 @@
 import { X509Certificate } from 'node:crypto';
 import type { SecureContextOptions, Server } from 'node:tls';
 import type { Reloadable } from './reload.js';
-import { type KeyPair, readKeyPair, TLS_POLICY } from './tls.js';
+import { filesOf, type KeyPair, readKeyPair, TLS_POLICY } from './tls.js';
 
 /** A listener's certificate, which can be replaced while it serves. */
 export class ServerTls implements Reloadable {
@@ -16,7 +16,7 @@ export class ServerTls implements Reloadable {
     /** The CAs to name to clients, some of which choose their certificate by them. */
     private readonly clientCas?: { files: string[]; current(): X509Certificate[] },
   ) {
-    this.files = [paths.cert, paths.key, ...(clientCas?.files ?? [])];
+    this.files = [...filesOf(paths), ...(clientCas?.files ?? [])];
   }
 
   async load(): Promise<void> {

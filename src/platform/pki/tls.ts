@@ -1,9 +1,9 @@
-import { constants, createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
-import { readFile } from 'node:fs/promises';
-import { createSecureContext, rootCertificates, type SecureContextOptions } from 'node:tls';
-import { explain, OperatorError } from '../errors.js';
-import { decodeText } from '../text/decode.js';
+import { constants } from 'node:crypto';
+import { rootCertificates, type SecureContextOptions } from 'node:tls';
 import { readAsPem } from './certificates.js';
+import { type KeyPair, type PemPair, readKeyPair } from './key-pair.js';
+
+export { filesOf, type KeyPair, readKeyPair, readPrivateKey } from './key-pair.js';
 
 /** ANSSI's TLS guide: version 1.2 or later, forward secrecy and authenticated encryption. */
 export const TLS_POLICY = {
@@ -24,38 +24,11 @@ export const TLS_POLICY = {
   secureOptions: constants.SSL_OP_NO_RENEGOTIATION,
 } as const satisfies SecureContextOptions;
 
-export interface KeyPair {
-  cert: string;
-  key: string;
-}
-
-export async function readPrivateKey(path: string): Promise<KeyObject> {
-  try {
-    return createPrivateKey(decodeText(await readFile(path)));
-  } catch (error) {
-    throw new OperatorError(`The key ${path} cannot be read as PEM with no passphrase: ${explain(error)}.`);
-  }
-}
-
-/** From two paths to their contents, once they are known to belong together. */
-export async function readKeyPair(paths: KeyPair): Promise<KeyPair> {
-  const cert = (await readAsPem(paths.cert)).join('');
-  const privateKey = await readPrivateKey(paths.key);
-  const key = String(privateKey.export({ type: 'pkcs8', format: 'pem' }));
-  try {
-    if (!new X509Certificate(cert).checkPrivateKey(privateKey)) throw new Error('they do not match');
-    createSecureContext({ cert, key });
-  } catch (error) {
-    throw new OperatorError(`The key ${paths.key} cannot serve ${paths.cert}: ${explain(error)}.`);
-  }
-  return { cert, key };
-}
-
 /** Options for an outgoing connection: CAs beside Node's own, and a certificate to present. */
 export async function clientTls(files: {
   ca?: string | string[];
   identity?: KeyPair;
-}): Promise<Partial<KeyPair> & { ca?: string[] }> {
+}): Promise<Partial<PemPair> & { ca?: string[] }> {
   return {
     ...(files.ca !== undefined && { ca: [...rootCertificates, ...(await readAsPem(files.ca))] }),
     ...(files.identity && (await readKeyPair(files.identity))),

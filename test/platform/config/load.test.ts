@@ -54,18 +54,19 @@ test('the flag comes before SAS_GATEWAY_CONFIG, and JSON works too', () => {
 test.each([
   ['UTF-8 with a mark', (text) => `\ufeff${text}`],
   ['UTF-16', (text) => iconv.encode(text, 'utf-16le', { addBOM: true })],
+  ['UTF-16 with no mark', (text) => iconv.encode(text, 'utf-16le')],
+  ['Windows-1252', (text) => iconv.encode(`# Sécurité\n${text}`, 'cp1252')],
+  [
+    'UTF-8 with a comment in another code page',
+    (text) => Buffer.concat([iconv.encode('# Créé\n', 'cp850'), Buffer.from(text)]),
+  ],
+  ['CR', (text) => text.replaceAll('\n', '\r')],
   ['CRLF', (text) => text.replaceAll('\n', '\r\n')],
 ])('a file saved as %s reads the same', (_, encode) => {
   const text = stringify(merge(document, environment({ clients: [{ cn: 'régulation', ou: '012' }] })));
   expect(loadConfig(save(encode(text))).sas['sas-integration'].clients).toEqual([
     { cn: 'régulation', ou: '012' },
   ]);
-});
-
-test('a legacy code page is refused, not guessed', () => {
-  expect(() => loadConfig(save(iconv.encode(`# régulation\n${stringify(document)}`, 'cp1252')))).toThrow(
-    /not utf-8/,
-  );
 });
 
 describe('references', () => {

@@ -41,7 +41,7 @@ export async function runChecks(connection: Connection, options: CheckOptions = 
   const strangers = await Promise.all(
     [undefined, ...badIdentities].map(async (identity, index) => ({
       id: identity ? `bad-certificate-${index}` : 'no-certificate',
-      title: `Refuse ${identity?.cert ?? 'a client with no certificate'}`,
+      title: `Refuse ${identity?.cert ?? identity?.pfx ?? 'a client with no certificate'}`,
       client: await connectReceiver({ ...connection, identity }),
     })),
   );
