@@ -6,7 +6,6 @@ import { configPath, loadConfig } from '../platform/config/load.js';
 import type { Config } from '../platform/config/schema.js';
 import { OperatorError } from '../platform/errors.js';
 import { shippedChain } from '../platform/pki/igc-sante.js';
-import { DEFAULT_TIMEOUT_SECONDS } from '../tools/qa/exchange.js';
 import type { Connection } from '../tools/qa/receiver.js';
 import { type ConfigOption, configOption } from './options.js';
 import { printable } from './print/terminal.js';
@@ -18,7 +17,7 @@ export interface ConnectionOptions extends ConfigOption {
   pfx?: string;
   passphrase?: string;
   ca?: string;
-  timeout: number;
+  timeout?: number;
 }
 
 function parseUrl(text: string): string {
@@ -54,7 +53,7 @@ export function addConnectionOptions(command: Command): Command {
       new Option('--passphrase <text>', 'opens --pfx, or an encrypted key').env('SAS_GATEWAY_PASSPHRASE'),
     )
     .option('--ca <file>', "the CA of the receiver's certificate (default: qa.ca)")
-    .option('--timeout <seconds>', 'how long to wait for each answer', parseSeconds, DEFAULT_TIMEOUT_SECONDS)
+    .option('--timeout <seconds>', 'how long to wait for each answer (default: 15)', parseSeconds)
     .addOption(configOption());
 }
 

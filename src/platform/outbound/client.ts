@@ -3,7 +3,7 @@ import { lookup } from 'node:dns';
 import type { IncomingHttpHeaders } from 'node:http';
 import { checkServerIdentity, createSecureContext, type PeerCertificate, type SecureContext } from 'node:tls';
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
-import { Agent, type buildConnector, type Dispatcher, errors, Pool, ProxyAgent } from 'undici';
+import { Agent, type buildConnector, type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { SECOND } from '../clock.js';
 import { withDeadline } from '../deadline.js';
 import { version } from '../package.js';
