@@ -1,7 +1,7 @@
 import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { pruneEvents } from './domain/events/retention.js';
-import type { Channel } from './domain/outbox/destination.js';
+import type { Destination } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
 import { sweep } from './domain/sessions/sweep.js';
 import { buildApiApp } from './doors/api/app.js';
@@ -17,6 +17,7 @@ import { explain, OperatorError } from './platform/errors.js';
 import { repeat } from './platform/job.js';
 import { createLogger, type Logger } from './platform/log.js';
 import { Metrics } from './platform/metrics.js';
+import type { Outbound } from './platform/outbound/client.js';
 import { crlClient } from './platform/pki/crl-source.js';
 import { Reloader } from './platform/pki/reload.js';
 import { ServerTls } from './platform/pki/server-tls.js';
@@ -71,11 +72,11 @@ async function listen(
 
 function startJobs(
   services: Services,
-  parts: { trust: Trust; reloader: Reloader; logins?: WebServices },
+  parts: { trust: Trust; reloader: Reloader; logins?: WebServices; destinations: Destination[] },
   cleanups: Cleanups,
 ): void {
   const { config, store, clock, log } = services;
-  const { trust, reloader, logins } = parts;
+  const { trust, reloader, logins, destinations } = parts;
   const every = (interval: number, name: string, task: () => Promise<unknown>): void => {
     const job = repeat(name, interval, log, task);
     cleanups.push(() => job.stop());
@@ -86,23 +87,30 @@ function startJobs(
   cleanups.push(() => trust.stop());
   if (logins) every(30 * SECOND, 'sweep', () => sweep(logins));
 
-  // Retention spares what these have not delivered.
-  const channels: Channel[] = [];
-  const webhook = config.app?.webhook;
-  if (webhook) {
-    const [destination, client] = webhooks(webhook, services.metrics);
-    channels.push(destination);
+  for (const destination of destinations) {
     const dispatcher = new Dispatcher(services, destination);
-    cleanups.push(
-      () => client.close(),
-      () => dispatcher.stop(),
-    );
-    every(SECOND / 4, 'webhooks', dispatcher.tick);
+    cleanups.push(() => dispatcher.stop());
+    every(SECOND / 4, destination.name, dispatcher.tick);
   }
 
   const { retentionDays } = config.events;
   if (retentionDays === undefined) return;
-  every(HOUR, 'retention', () => pruneEvents(store, new Date(clock() - retentionDays * DAY), channels));
+  every(HOUR, 'retention', async () => {
+    const before = new Date(clock() - retentionDays * DAY);
+    const { pruneAppointments, waitingChannels } = await import('./domain/appointments/forget.js');
+    await pruneAppointments(store, before);
+    await pruneEvents(store, before, [...destinations, ...(await store.read(waitingChannels))]);
+  });
+}
+
+/** What the outbox delivers to, each with its client. */
+async function outboxPartners(services: Services): Promise<[Destination, Outbound][]> {
+  const { config, metrics } = services;
+  const reports = Object.values(config.sas).some(({ appointments }) => appointments);
+  return [
+    ...(config.app?.webhook ? [webhooks(config.app.webhook, metrics)] : []),
+    ...(reports ? (await import('./partners/sas/reporting.js')).reporting(services) : []),
+  ];
 }
 
 async function assemble(
@@ -117,12 +125,20 @@ async function assemble(
   const logins = config.web && (await createLoginServices(services, config.web));
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);
   cleanups.push(...connections.map((connection) => () => connection.close()));
+  const partners = await outboxPartners(services);
+  const clients = partners.map(([, client]) => client);
+  cleanups.push(...clients.map((client) => () => client.close()));
 
   const trust = new Trust(config.fhir.trust, clock, log, crlClient(config.outboundProxy));
   const clientCas = { files: config.fhir.trust.ca, current: () => trust.authorities };
   const fhirTls = config.fhir.tls && new ServerTls('fhir.tls', config.fhir.tls, clientCas);
   const webTls = config.web?.tls && new ServerTls('web.tls', config.web.tls);
-  const certificates = [fhirTls ?? [], webTls ?? [], connections].flat();
+  const certificates = [
+    fhirTls ?? [],
+    webTls ?? [],
+    connections,
+    clients.filter(({ files }) => files.length > 0),
+  ].flat();
   const reloader = new Reloader(log);
   await reloader.watch(...trust.reloadables(), ...certificates);
   await trust.load();
@@ -140,7 +156,11 @@ async function assemble(
     fhir: await open('fhir', config.fhir.listen, buildFhirApp(services, trust, fhirTls?.options), fhirTls),
     web: logins && (await open('web', logins.web.listen, buildWebApp(logins, webTls?.options), webTls)),
   };
-  startJobs(services, { trust, reloader, logins }, cleanups);
+  startJobs(
+    services,
+    { trust, reloader, logins, destinations: partners.map(([destination]) => destination) },
+    cleanups,
+  );
   up = true;
   cleanups.push(() => (up = false));
   return { addresses, reload: () => reloader.reload('all') };

@@ -1,4 +1,5 @@
 import { setTimeout as delay } from 'node:timers/promises';
+import type { Appointment, AppointmentFilter, AppointmentReport } from './appointment-types.js';
 import type { Account, GatewayEvent, Identity, RedeemedTicket } from './types.js';
 
 export interface ClientOptions {
@@ -31,6 +32,12 @@ export interface Client {
   getSession(sessionId: string): Promise<Identity | null>;
   endSession(sessionId: string): Promise<void>;
   getAccount(accountId: string): Promise<Account | null>;
+  /** At booking and at every change, with your own id. Once it resolves, the gateway sees to the delivery. */
+  putAppointment(id: string | number, report: AppointmentReport): Promise<Appointment>;
+  getAppointment(id: string | number): Promise<Appointment | null>;
+  listAppointments(filter?: AppointmentFilter): AsyncGenerator<Appointment>;
+  /** Sends a pending or rejected appointment again now. */
+  retryAppointment(id: string | number): Promise<Appointment>;
   /** Every event in commit order, waiting for new ones. */
   followEvents(options?: FeedOptions): AsyncGenerator<GatewayEvent>;
 }
@@ -51,6 +58,12 @@ export class GatewayError extends Error {
 
 /** Ids are UUIDs. Anything else, an empty one above all, must not reach another route. */
 const segment = (id: string): string => (/^[\w-]{1,64}$/.test(id) ? id : 'none');
+
+/** The app's ids may hold anything, but a URL cannot carry these three to their route. */
+function appointmentPath(id: string | number): string {
+  if (/^\.{0,2}$/.test(String(id ?? ''))) throw new TypeError(`"${id}" cannot be an appointment's id.`);
+  return `/appointments/${encodeURIComponent(id)}`;
+}
 
 function nullIfNotFound(error: unknown): null {
   if (error instanceof GatewayError && error.code === 'not-found') return null;
@@ -93,12 +106,29 @@ export function createClient({ url, token, timeoutMs = 15_000 }: ClientOptions):
     }
   }
 
+  async function* listAppointments(filter: AppointmentFilter = {}): AsyncGenerator<Appointment> {
+    const query = new URLSearchParams(Object.entries(filter).filter(([, value]) => value !== undefined));
+    for (;;) {
+      const page = await call<{ items: Appointment[]; next: string | null }>(
+        'GET',
+        `/appointments?${String(query)}`,
+      );
+      yield* page.items;
+      if (page.next === null) return;
+      query.set('after', page.next);
+    }
+  }
+
   return {
     redeemTicket: (ticket, expected) =>
       call('POST', '/tickets/redeem', { ticket, appOrigin: expected?.appOrigin }),
     getSession: (id) => call<Identity>('GET', `/sessions/${segment(id)}`).catch(nullIfNotFound),
     endSession: (id) => call('DELETE', `/sessions/${segment(id)}`),
     getAccount: (id) => call<Account>('GET', `/accounts/${segment(id)}`).catch(nullIfNotFound),
+    putAppointment: async (id, report) => call('PUT', appointmentPath(id), report),
+    getAppointment: async (id) => call<Appointment>('GET', appointmentPath(id)).catch(nullIfNotFound),
+    listAppointments,
+    retryAppointment: async (id) => call('POST', `${appointmentPath(id)}/retry`),
     followEvents,
   };
 }

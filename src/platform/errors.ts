@@ -28,6 +28,12 @@ export const catalogue = {
   'already-exists': [422, 'A POST found an active account, and fhir.duplicateCreate is reject.'],
   'identifier-in-use': [422, 'Another active account of the environment holds this identifier.'],
   'email-in-use': [422, 'Another active account of the environment holds this email.'],
+  'account-unknown': [422, "No account has the appointment's accountId."],
+  'appointments-off': [422, "The account's environment has no appointments block."],
+  'environment-mismatch': [
+    422,
+    "The appointment's environment is not one of the account's, or must be given.",
+  ],
   'rate-limited': [429, 'One address made more login requests in a minute than web.rateLimit.'],
   'headers-too-large': [431, 'The URL and headers are over 16 KiB.'],
   internal: [500, 'A fault in the gateway. The log has its stack, under the request id.'],

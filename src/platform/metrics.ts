@@ -61,6 +61,11 @@ export class Metrics {
     return () => void tally.count++;
   }
 
+  /** A counter of an optional feature. */
+  counter(name: string, help: string, labelNames: string[]): Counter {
+    return new Counter({ name: `sas_gateway_${name}`, help, labelNames, registers: [this.registry] });
+  }
+
   /** A gauge read at each scrape. One that cannot be read is left out, so that an outage hides no other. */
   gauge(name: string, help: string, labelNames: string[], read: () => Sample[] | Promise<Sample[]>): void {
     new Gauge({

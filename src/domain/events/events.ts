@@ -21,6 +21,8 @@ export const EVENT_TYPES = [
   'login.succeeded',
   'login.refused',
   'terms.accepted',
+  'appointment.changed',
+  'appointment.rejected',
   'key.rotated',
   'delivery.skipped',
   'store.restored',

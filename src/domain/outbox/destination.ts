@@ -6,6 +6,8 @@ export interface Channel {
   /** Stored with its deliveries, its cursor and its lease. */
   name: string;
   types: readonly EventType[];
+  /** For channels that share their types: whether this event is this one's. */
+  takes?(event: EventRow): boolean;
   queueOf(event: EventRow): string;
   /** Whether this event takes the place of all that waits in its queue, rejected or not. */
   replaces?(event: EventRow): boolean;

@@ -4,7 +4,7 @@ import type { Services } from '../../platform/services.js';
 import type { DeliveryRow } from '../../platform/store/dialect.js';
 import type { Destination, Outcome } from './destination.js';
 import { Lease } from './lease.js';
-import { enqueue, markDelivered, markFailed, unqueued } from './outbox.js';
+import { enqueue, headOf, markDelivered, markFailed, unqueued } from './outbox.js';
 import { dropOutdated } from './overtaking.js';
 
 const AT_ONCE = 16;
@@ -99,9 +99,11 @@ export class Dispatcher {
       const now = new Date(clock());
       const { overtaking } = destination;
       if (cause === undefined && overtaking) await dropOutdated(tx, overtaking, delivery, event);
+      // One that replaced it on its way inherits the wait.
+      const heir = outcome.state === 'retry' && destination.replaces ? await headOf(tx, delivery) : null;
       await (cause === undefined
         ? markDelivered(tx, delivery, now)
-        : markFailed(tx, delivery, cause, now, outcome, overtaking));
+        : markFailed(tx, heir ?? delivery, cause, now, outcome, overtaking));
       await destination.settle?.(tx, event, outcome);
     });
   }

@@ -18,13 +18,14 @@ export async function unqueued(db: Db, { name, types }: Channel): Promise<Prisma
 }
 
 /** The one delivery of a queue that is ever due. */
-const headOf = (tx: Db, { destination, queue }: Queue): Promise<DeliveryRow | null> =>
+export const headOf = (tx: Db, { destination, queue }: Queue): Promise<DeliveryRow | null> =>
   tx.delivery.findFirst({ where: { destination, queue, nextAttemptAt: { not: null } } });
 
 export async function enqueue(tx: Db, channel: Channel, now: Date): Promise<void> {
   const where = await unqueued(tx, channel);
   const events = await tx.event.findMany({ where, orderBy: { id: 'asc' }, take: EVENTS_PER_TRANSACTION });
   for (const event of events) {
+    if (channel.takes?.(event) === false) continue;
     const queue = { destination: channel.name, queue: channel.queueOf(event) };
     const [head, replaces] = [await headOf(tx, queue), channel.replaces?.(event)];
     if (replaces) await tx.delivery.deleteMany({ where: queue });

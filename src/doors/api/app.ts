@@ -8,6 +8,7 @@ import type { Services } from '../../platform/services.js';
 import { parseJson } from '../../platform/text/json.js';
 import { createListener } from '../http/listener.js';
 import { accountRoutes } from './account-routes.js';
+import { appointmentRoutes } from './appointment-routes.js';
 import { healthRoutes, OPEN_ROUTES } from './health-routes.js';
 import { problem } from './schemas.js';
 import { type Logins, sessionRoutes } from './session-routes.js';
@@ -75,6 +76,7 @@ export async function buildApiApp(
   });
   accountRoutes(app, services);
   sessionRoutes(app, services, logins);
+  appointmentRoutes(app, services);
   healthRoutes(app, services, isUp);
   app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
   return app;

@@ -1,6 +1,6 @@
 import { type SchemaOptions, type TObject, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 
-const nullable = (type: string, options: SchemaOptions = {}): TUnsafe<unknown> =>
+export const nullable = (type: string, options: SchemaOptions = {}): TUnsafe<unknown> =>
   Type.Unsafe({ type: [type, 'null'], ...options });
 const text = nullable('string');
 const instant = Type.String({ format: 'date-time' });

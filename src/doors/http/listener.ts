@@ -101,7 +101,7 @@ export function createListener(services: Services, options: ListenerOptions): Fa
     return503OnClosing: false,
     trustProxy: options.trustedProxies?.length ? options.trustedProxies : false,
     routerOptions: { ignoreTrailingSlash: true, ignoreDuplicateSlashes: true },
-    ajv: { customOptions: { removeAdditional: false } },
+    ajv: { customOptions: { removeAdditional: false, allowUnionTypes: true } },
     // A URL that cannot be routed goes through no hook.
     frameworkErrors(error, request, reply) {
       reply.raw.once('finish', () => observe(services, options, reply));

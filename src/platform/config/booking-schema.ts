@@ -35,6 +35,7 @@ export const appointmentsSchema = section(
     url: secureUrl("The SAS's FHIR base. ANS gives it."),
     clientCertificate: keyPair('The certificate that the gateway presents to the SAS.'),
     ca: Optional(list(file(''), "Further CAs to trust for the SAS's server certificate.")),
+    timeoutSeconds: amount('How long to wait for its answer.', { default: 20, maximum: 120 }),
   },
   { description: 'Report appointments to this environment (INT_R03).' },
 );
