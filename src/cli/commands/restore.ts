@@ -1,29 +1,79 @@
+import { readFileSync } from 'node:fs';
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import type { CarriedOver } from '../../domain/restore/carry-over.js';
+import type { PastEvent } from '../../domain/restore/sequel.js';
+import { loadConfig } from '../../platform/config/load.js';
+import { explain, OperatorError } from '../../platform/errors.js';
+import type { Salvage } from '../../platform/store/salvage.js';
+import { openExistingStore, sqlitePath, type Store } from '../../platform/store/store.js';
 import { notEmpty, sqliteFile } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
+import { printCarriedOver } from '../print/carried-over.js';
 import { counted } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
+
+interface Options extends ConfigOption {
+  since?: string;
+  all?: boolean;
+}
+
+async function readSince(file?: string): Promise<PastEvent[]> {
+  if (file === undefined) return [];
+  const { readExportedEvents } = await import('../../domain/restore/exported-events.js');
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(file);
+  } catch (error) {
+    throw new OperatorError(`--since: ${explain(error)}. Nothing was changed.`);
+  }
+  return readExportedEvents(file, bytes);
+}
+
+async function run(file: string | undefined, options: Options): Promise<void> {
+  const { database, app } = loadConfig(options.config);
+  const exported = await readSince(options.since);
+  const { sequelOfRestore } = await import('../../domain/restore/sequel.js');
+  const { carryOver } = await import('../../domain/restore/carry-over.js');
+  const time = new Date();
+  async function amend(store: Store, replaced?: Salvage): Promise<[CarriedOver, string?]> {
+    const sequel = sequelOfRestore(exported, replaced);
+    const settings = { all: options.all, webhooks: Boolean(app?.webhook) };
+    return [await carryOver(store, sequel, { time }, settings), sequel.lastTime];
+  }
+
+  if (file === undefined) {
+    const store = await openExistingStore(database, { upgrade: true });
+    const carried = await amend(store).finally(() => store.close());
+    return printCarriedOver(...carried);
+  }
+  const path = sqliteFile(
+    options,
+    'Restore it with pg_restore, then run "restore" with no file: see docs/operations.md.',
+  );
+  const { restore } = await import('../../platform/store/restore.js');
+  const { accounts, lastEventId, kept, amended } = await restore(path, resolve(file), time, amend);
+  printLine(`Restored ${counted(accounts, 'account')}, up to event ${lastEventId}.`);
+  if (kept) printLine(`The replaced database is kept as ${kept}.`);
+  printCarriedOver(...amended);
+}
 
 export function restoreCommand(program: Command): void {
   program
     .command('restore')
-    .description('put a backup in place of the SQLite store, once the gateway is stopped')
-    .argument('<file>', 'a file that "backup" wrote', notEmpty)
+    .description('put a backup in place, and keep out whoever was withdrawn since; stop the gateway first')
+    .argument('[file]', 'a file that "backup" wrote; none after pg_restore', notEmpty)
+    .option('--since <file>', 'the output of "events --json" on the store that is replaced', notEmpty)
+    .option('--all', 'also carry over new accounts, reactivations and names')
     .addOption(configOption())
-    .addHelpText('after', examples('restore /var/backups/sas-gateway-2027-01-04.db'))
-    .action(async (file: string, options: ConfigOption) => {
-      const path = sqliteFile(options, 'Restore it with pg_restore: see docs/operations.md.');
-      const { restore } = await import('../../platform/store/restore.js');
-      const { accounts, lastEventId, kept, revived } = restore(path, resolve(file), new Date());
-      printLine(`Restored ${counted(accounts, 'account')}, up to event ${lastEventId}. Users log in again.`);
-      if (kept) printLine(`The replaced database is kept as ${kept}.`);
-      printLine(`Event ids above ${lastEventId} will be used again: set readers of the feed back to it.`);
-      printLine(
-        'What the SAS sent after the backup is lost, withdrawals included. Ask ANS to send it again.',
-      );
-      if (revived?.length)
-        printLine('These accounts were withdrawn or erased after the backup, and are back:');
-      for (const id of revived ?? []) printLine(`  ${id}`);
+    .addHelpText(
+      'after',
+      examples('restore /var/backups/sas-gateway-2027-01-04.db', 'restore --since events.json'),
+    )
+    .action((file: string | undefined, options: Options, command: Command) => {
+      if ((file ?? options.since) === undefined && sqlitePath(loadConfig(options.config).database)) {
+        command.error("error: missing required argument 'file'");
+      }
+      return run(file, options);
     });
 }

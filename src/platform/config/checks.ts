@@ -1,3 +1,4 @@
+import { faultOfUrl } from '../store/address.js';
 import { bookingNeeds } from './booking.js';
 import type { ConfigFault } from './interpolate.js';
 import { originFaults } from './origins.js';
@@ -6,13 +7,9 @@ import type { Config } from './schema.js';
 
 type Check = (config: Config) => Iterable<ConfigFault>;
 
-function* publicSchema({ database }: Config): Iterable<ConfigFault> {
-  if (/^postgres.*[?&]schema=(?!public(&|$))/.test(database)) {
-    yield {
-      key: 'database',
-      text: 'names a schema, but only public is used. Give the gateway its own database.',
-    };
-  }
+function* databaseUrl({ database }: Config): Iterable<ConfigFault> {
+  const text = database.startsWith('postgres') && faultOfUrl(database);
+  if (text) yield { key: 'database', text };
 }
 
 function* tlsOrProxy({ fhir }: Config): Iterable<ConfigFault> {
@@ -113,7 +110,7 @@ function* completeProviders(config: Config): Iterable<ConfigFault> {
 
 /** The rules between keys, which a schema cannot state. */
 export const checks: Check[] = [
-  publicSchema,
+  databaseUrl,
   tlsOrProxy,
   plainBaseUrls,
   distinctListeners,

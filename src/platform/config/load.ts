@@ -2,6 +2,7 @@ import { existsSync, readFileSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { explain, OperatorError } from '../errors.js';
 import { SHIPPED_CHAINS, shippedChain } from '../pki/igc-sante.js';
+import { resolveTlsFiles } from '../store/address.js';
 import { isRecord } from '../text/clean.js';
 import { checks } from './checks.js';
 import { conceal, type LineFinder } from './conceal.js';
@@ -21,9 +22,11 @@ export class ConfigError extends OperatorError {
   }
 }
 
-/** `file:` paths become absolute. PostgreSQL URLs pass unchanged. */
+/** `file:` paths become absolute, as do the TLS files in a PostgreSQL URL. */
 function resolveDatabase(database: string, directory: string): string {
-  return database.startsWith('file:') ? `file:${resolve(directory, database.slice(5))}` : database;
+  return database.startsWith('file:')
+    ? `file:${resolve(directory, database.slice(5))}`
+    : resolveTlsFiles(database, directory);
 }
 
 /** A shipped chain brings its CRLs' addresses, unless `crl` is given. There, its name stands for them. */

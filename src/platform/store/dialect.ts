@@ -40,6 +40,12 @@ export interface Dialect {
   connect(role: 'reader' | 'writer'): Promise<PrismaClient>;
   /** A transaction's first statement. False when another process has the lock and it should be tried again. */
   lock(tx: Db): Promise<boolean>;
+  /** Makes every later event's id higher than `last`. */
+  skipEventIds(tx: Db, last: number): Promise<unknown>;
+  /** The tables and sequences on which the user lacks a privilege that the gateway needs. */
+  forbidden(db: Db): Promise<string[]>;
+  /** An error of the database in words, with its fix if one is known. */
+  advise(error: unknown): string;
   /** Removes from the files, as far as the database can, what is left of deleted rows. */
   scrub(): Promise<void>;
 }

@@ -53,6 +53,12 @@ export async function applyMigrations(kind: Dialect['name'], connection: BareCon
 
 /** Applies the missing migrations, all or none, under the write lock so that replicas can start together. */
 export async function migrate(dialect: Dialect): Promise<void> {
+  // With nothing to apply, a user that may not create tables can run the gateway.
+  if (
+    dialect.name === 'postgresql' &&
+    missingMigrations(dialect.name, await dialect.appliedMigrations()).length === 0
+  )
+    return;
   const connection = await dialect.lockedConnection();
   try {
     await applyMigrations(dialect.name, connection);

@@ -1,97 +1,104 @@
 import { randomUUID } from 'node:crypto';
-import { chownSync, existsSync, mkdirSync, realpathSync, renameSync, rmSync, statSync } from 'node:fs';
+import {
+  chownSync,
+  copyFileSync,
+  existsSync,
+  linkSync,
+  mkdirSync,
+  realpathSync,
+  renameSync,
+  rmSync,
+  statSync,
+} from 'node:fs';
 import { dirname } from 'node:path';
 import type Database from 'better-sqlite3';
 import { explain, OperatorError } from '../errors.js';
 import { missingMigrations } from './migrate.js';
+import { isDamage, type Salvage, salvage } from './salvage.js';
 import { migrationsOf, withFile } from './sqlite.js';
 import { type Contents, flush, openAlone, snapshot, verify } from './sqlite-file.js';
+import { openStore, type Store } from './store.js';
 
-export interface Restored extends Contents {
+export interface Restored<Amended> extends Contents {
   /** Where the replaced database is now, if there was one. */
   kept?: string;
-  /** Accounts that the replaced database knew as withdrawn or erased. Undefined if it could not tell. */
-  revived?: string[];
+  amended: Amended;
 }
 
 const JOURNALS = ['-wal', '-shm', '-journal'];
 
 function prepareDraft(backup: string, draft: string): Contents {
-  const contents = withFile(backup, 'read', (db) => {
-    const found = verify(db);
+  return withFile(backup, 'read', (db) => {
+    const contents = verify(db);
     missingMigrations('sqlite', migrationsOf(db));
     snapshot(db, draft);
-    return found;
+    return contents;
   });
-  // Their users may have logged out, or been withdrawn, since the backup.
-  withFile(draft, 'write', (db) =>
-    db.exec('DELETE FROM "Ticket"; DELETE FROM "Session"; DELETE FROM "LoginAttempt"'),
-  );
-  return contents;
 }
 
-function findRevived(current: Database.Database, draft: string): string[] {
-  const ids = (db: Database.Database, query: string): string[] => db.prepare<[], string>(query).pluck().all();
-  const erased = new Set(ids(current, `SELECT "accountId" FROM "Event" WHERE "type" = 'account.erased'`));
-  const withdrawn = new Set(ids(current, 'SELECT "id" FROM "Account" WHERE NOT "active"'));
-  return withFile(draft, 'read', (db) =>
-    db
-      .prepare<[], { id: string; active: number }>('SELECT "id", "active" FROM "Account" ORDER BY "id"')
-      .all()
-      .filter(({ id, active }) => erased.has(id) || (active && withdrawn.has(id)))
-      .map(({ id }) => id),
-  );
-}
-
-/** A damaged database is the usual reason for a restore, so only one that is in use stops it. */
 function unlessDamaged<T>(use: () => T): T | undefined {
   try {
     return use();
   } catch (error) {
-    if (/^SQLITE_(NOTADB|CORRUPT|ERROR)/.test((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    if (isDamage(error)) return undefined;
     throw error;
   }
 }
 
-function swap(path: string, draft: string, now: Date): Pick<Restored, 'kept' | 'revived'> {
+/** At every moment, `path` is the old database or the new one. Gives the old one's other name. */
+function swap(path: string, draft: string, now: Date): string | undefined {
   const existed = existsSync(path);
   const kept = `${path}.replaced-${now.toISOString().replace(/[-:.]/g, '')}`;
-  // The lock is held until the new file is in place, so that no gateway starts on the old one meanwhile.
-  const current = existed ? unlessDamaged(() => openAlone(path)) : undefined;
+  // Run by root, a restore must leave a file that the gateway's own user can open.
+  const { uid, gid } = statSync(existed ? path : dirname(path));
+  if (process.getuid?.() === 0) chownSync(draft, uid, gid);
+  flush(draft);
   try {
-    const revived = current && unlessDamaged(() => findRevived(current, draft));
-    if (current) unlessDamaged(() => current.pragma('journal_mode = DELETE'));
-
-    // Run by root, a restore must leave a file that the gateway's own user can open.
-    const { uid, gid } = statSync(existed ? path : dirname(path));
-    if (process.getuid?.() === 0) chownSync(draft, uid, gid);
-    flush(draft);
-    // SQLite would apply a journal left beside the restored file to it.
-    for (const suffix of [...JOURNALS, '']) {
-      if (existsSync(path + suffix)) renameSync(path + suffix, kept + suffix);
-    }
-    renameSync(draft, path);
-    flush(dirname(path));
-    return { kept: existed ? kept : undefined, revived };
-  } finally {
-    current?.close();
+    if (existed) linkSync(path, kept);
+  } catch {
+    // Not every file system has hard links.
+    copyFileSync(path, kept);
+    flush(kept);
   }
+  // SQLite would apply a journal left beside the restored file to it.
+  for (const suffix of JOURNALS) if (existsSync(path + suffix)) renameSync(path + suffix, kept + suffix);
+  renameSync(draft, path);
+  flush(dirname(path));
+  return existed ? kept : undefined;
 }
 
-/** Puts a backup in place of a store that no process has open. Nothing is deleted. */
-export function restore(database: string, backup: string, now: Date): Restored {
+/**
+ * Puts a backup in place of a store that no process has open. Nothing is deleted. `amend` works on a copy of the
+ * backup before it takes that place, so a crash never leaves the backup there as it was.
+ */
+export async function restore<Amended>(
+  database: string,
+  backup: string,
+  now: Date,
+  amend: (store: Store, replaced: Salvage) => Promise<Amended>,
+): Promise<Restored<Amended>> {
   if (!existsSync(backup)) throw new OperatorError(`There is no backup at ${backup}.`);
   // SQLite keeps its journals beside the file that a link points to.
   const path = existsSync(database) ? realpathSync(database) : database;
   if (realpathSync(backup) === path) throw new OperatorError(`${backup} is the database itself.`);
   const draft = `${path}.${randomUUID()}.partial`;
+  let current: Database.Database | undefined;
   try {
     mkdirSync(dirname(path), { recursive: true });
-    return { ...prepareDraft(backup, draft), ...swap(path, draft, now) };
+    const contents = prepareDraft(backup, draft);
+    // The lock is held until the new file is in place, so that no gateway starts on the old one meanwhile.
+    current = existsSync(path) ? unlessDamaged(() => openAlone(path)) : undefined;
+    const store = await openStore(`file:${draft}`);
+    const amended = await amend(store, salvage(current)).finally(() => store.close());
+    // Each file must stand alone, with its journal folded in.
+    withFile(draft, 'write', (db) => db.exec('PRAGMA journal_mode = DELETE; VACUUM'));
+    unlessDamaged(() => current?.pragma('journal_mode = DELETE'));
+    return { ...contents, amended, kept: swap(path, draft, now) };
   } catch (error) {
     if (error instanceof OperatorError) throw error;
     throw new OperatorError(`${backup} was not restored: ${explain(error)}.`);
   } finally {
-    rmSync(draft, { force: true });
+    current?.close();
+    for (const suffix of ['', ...JOURNALS]) rmSync(draft + suffix, { force: true });
   }
 }

@@ -5,6 +5,7 @@ import Database from 'better-sqlite3';
 import { explain } from '../errors.js';
 import { type AppliedMigration, CLIENT_OPTIONS, type Dialect } from './dialect.js';
 import { PrismaClient } from './generated/sqlite/client.js';
+import { driverCode } from './outage.js';
 import { SqliteAdapter } from './sqlite-adapter.js';
 
 /** The driver waits for a lock with the event loop stopped, so it waits briefly and the store tries again. */
@@ -88,6 +89,20 @@ export function sqlite(path: string): Dialect {
           throw error;
         },
       ),
+
+    async skipEventIds(tx, last) {
+      await tx.$executeRaw`INSERT INTO sqlite_sequence SELECT 'Event', 0
+        WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'Event')`;
+      await tx.$executeRaw`UPDATE sqlite_sequence SET seq = max(seq, CAST(${last} AS INTEGER)) WHERE name = 'Event'`;
+    },
+
+    forbidden: () => Promise.resolve([]),
+
+    advise(error) {
+      const code = driverCode(error) ?? '';
+      if (!/^SQLITE_(FULL|IOERR)/.test(code)) return explain(error);
+      return `${explain(error)} (${code}). Check the free space and the quota of its disk.`;
+    },
 
     scrub: () => Promise.resolve(withFile(path, 'write', rewrite)),
   };

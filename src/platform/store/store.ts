@@ -1,24 +1,34 @@
 import { randomBytes } from 'node:crypto';
-import { explain, OperatorError } from '../errors.js';
+import { explain, Fault, OperatorError } from '../errors.js';
 import { singleFlight } from '../job.js';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
 import { migrate, missingMigrations } from './migrate.js';
 import { isOutage, unavailable } from './outage.js';
+import { GLANCE_MS, Patience, within } from './patience.js';
 import { putSetting } from './settings.js';
 import { Writer } from './writer.js';
 
 /** Less than a scrape or a readiness check waits, so that a frozen database is reported and not timed out on. */
 const PROBE_LIMIT_MS = 4000;
+/** How long a transaction may last. A command that allows itself more has no deadline. */
+const WRITE_LIMIT_MS = 20_000;
 
 /** The only way to the database. Callbacks make no network call: transactions wait for one another. */
 export class Store {
   private readonly writer: Writer;
+  /** For a server. A file cannot go silent. */
+  private readonly patience?: Record<'read' | 'write', Patience>;
 
   constructor(
     private readonly dialect: Dialect,
     private readonly reader: PrismaClient,
   ) {
     this.writer = new Writer(dialect);
+    if (dialect.name === 'sqlite') return;
+    this.patience = {
+      read: new Patience(() => this.query((db) => db.setting.findFirst({ select: { key: true } }))),
+      write: new Patience(() => this.writer.submit(() => Promise.resolve(), WRITE_LIMIT_MS)),
+    };
   }
 
   /** Rises as each transaction of this process ends, so that a cache can tell that it may be behind. */
@@ -31,7 +41,11 @@ export class Store {
     return this.writer.failing;
   }
 
-  async read<T>(query: (db: Db) => Promise<T>): Promise<T> {
+  read<T>(query: (db: Db) => Promise<T>): Promise<T> {
+    return this.patience ? this.patience.read.run(() => this.query(query)) : this.query(query);
+  }
+
+  private async query<T>(query: (db: Db) => Promise<T>): Promise<T> {
     try {
       return await query(this.reader);
     } catch (error) {
@@ -40,19 +54,25 @@ export class Store {
   }
 
   /** Runs `change` alone among all replicas, all or nothing. It is on disk when the promise resolves. */
-  write<T>(change: (tx: Db) => Promise<T>, timeout = 20_000): Promise<T> {
-    return this.writer.submit(change, timeout);
+  async write<T>(change: (tx: Db) => Promise<T>, timeout = WRITE_LIMIT_MS): Promise<T> {
+    const { patience, writer } = this;
+    if (!patience || timeout > WRITE_LIMIT_MS) return writer.submit(change, timeout);
+    // Once its caller has heard of a failure, a write that still waits is dropped: a newer one may have passed it.
+    let abandoned = false;
+    const guarded = (tx: Db): Promise<T> => (abandoned ? Promise.reject(unavailable()) : change(tx));
+    patience.write.stalled ||= patience.read.stalled;
+    try {
+      return await patience.write.run(() => writer.submit(guarded, timeout));
+    } catch (error) {
+      abandoned = true;
+      if (error instanceof Fault && error.code === 'database-unavailable') writer.failing = true;
+      throw error;
+    }
   }
 
   /** Rejects unless the database answers. After a failed write it must take one too: a full disk still reads. */
-  readonly probe = singleFlight(
-    () =>
-      new Promise<void>((resolve, reject) => {
-        const timer = setTimeout(() => reject(unavailable()), PROBE_LIMIT_MS);
-        void this.exercise()
-          .then(resolve, reject)
-          .finally(() => clearTimeout(timer));
-      }),
+  readonly probe = singleFlight(() =>
+    within(this.patience?.write.stalled ? GLANCE_MS : PROBE_LIMIT_MS, this.exercise()),
   );
 
   private readonly exercise = singleFlight(async (): Promise<void> => {
@@ -62,6 +82,21 @@ export class Store {
     await this.write((tx) => putSetting(tx, 'probe', randomBytes(48 * 1024).toString('base64')));
     this.writer.failing = false;
   });
+
+  /** Makes every later event's id higher than `last`. */
+  async skipEventIds(tx: Db, last: number): Promise<void> {
+    await this.dialect.skipEventIds(tx, last);
+  }
+
+  /** The tables and sequences on which the user lacks a privilege that the gateway needs. */
+  forbidden(): Promise<string[]> {
+    return this.read((db) => this.dialect.forbidden(db));
+  }
+
+  /** For the operator: why the database failed, and what to do. */
+  advise(error: unknown): string {
+    return this.dialect.advise(error instanceof Fault ? (error.cause ?? error) : error);
+  }
 
   scrub(): Promise<void> {
     return this.dialect.scrub();
@@ -90,12 +125,13 @@ async function open(
 ): Promise<Store> {
   const path = sqlitePath(database);
   const label = `The database (${path ?? 'PostgreSQL'})`;
-  const dialect =
-    path === undefined
-      ? (await import('./postgresql.js')).postgresql(database)
-      : (await import('./sqlite.js')).sqlite(path);
+  let dialect: Dialect | undefined;
   let reader: PrismaClient | undefined;
   try {
+    dialect =
+      path === undefined
+        ? (await import('./postgresql.js')).postgresql(database)
+        : (await import('./sqlite.js')).sqlite(path);
     await prepare(dialect, label);
     reader = await dialect.connect('reader');
     // Prisma connects at the first query. From then on, `restore` and `transfer` can tell that a file is in use.
@@ -104,7 +140,7 @@ async function open(
   } catch (error) {
     await reader?.$disconnect();
     if (error instanceof OperatorError) throw error;
-    throw new OperatorError(`${label} cannot be opened: ${explain(error)}`);
+    throw new OperatorError(`${label} cannot be opened: ${dialect?.advise(error) ?? explain(error)}`);
   }
 }
 
@@ -113,8 +149,8 @@ export function openStore(database: string): Promise<Store> {
   return open(database, migrate);
 }
 
-/** For the operator's commands: a wrong path creates nothing, and a newer release migrates nothing. */
-export function openExistingStore(database: string): Promise<Store> {
+/** For the operator's commands: a wrong path creates nothing, and only `upgrade` migrates. */
+export function openExistingStore(database: string, { upgrade = false } = {}): Promise<Store> {
   return open(database, async (dialect, label) => {
     const applied = await dialect.appliedMigrations();
     if (applied.length === 0) {
@@ -122,6 +158,7 @@ export function openExistingStore(database: string): Promise<Store> {
         `${label} is absent or empty. Check the database setting; "sas-gateway serve" creates it.`,
       );
     }
+    if (upgrade) return migrate(dialect);
     if (missingMigrations(dialect.name, applied).length > 0) {
       throw new NotMigrated(`${label} comes from an earlier release. "sas-gateway serve" migrates it.`);
     }

@@ -1,9 +1,10 @@
 import { existsSync } from 'node:fs';
 import type Database from 'better-sqlite3';
-import { explain, OperatorError } from '../errors.js';
+import { OperatorError } from '../errors.js';
 import type { BareConnection } from './dialect.js';
 import { applyMigrations, missingMigrations } from './migrate.js';
 import { postgresql } from './postgresql.js';
+import { advise } from './postgresql-advice.js';
 import { migrationsOf } from './sqlite.js';
 import { openAlone, verify } from './sqlite-file.js';
 
@@ -12,7 +13,7 @@ const ROWS_PER_STATEMENT = 1000;
 /** SQLite counts every integer key. PostgreSQL has a sequence only where the model asks for one. */
 const SET_SEQUENCE = `SELECT setval(pg_get_serial_sequence(quote_ident(table_name), column_name), $2, false)
   FROM information_schema.columns
-  WHERE table_schema = 'public' AND table_name = $1 AND column_default LIKE 'nextval%'`;
+  WHERE table_schema = current_schema() AND table_name = $1 AND column_default LIKE 'nextval%'`;
 
 /** From the file's own catalog, so that a table added later cannot be forgotten. */
 function tablesOf(source: Database.Database): string[] {
@@ -23,12 +24,14 @@ function tablesOf(source: Database.Database): string[] {
 
 async function requireEmpty(target: BareConnection, tables: string[]): Promise<void> {
   const present = await target.rows<{ name: string }>(
-    "SELECT tablename AS name FROM pg_tables WHERE schemaname = 'public' AND tablename <> 'Migration'",
+    "SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> 'Migration'",
   );
   for (const { name } of present) {
     if (tables.includes(name) && (await target.rows(`SELECT 1 FROM "${name}" LIMIT 1`)).length === 0)
       continue;
-    throw new Error(`the PostgreSQL database is not empty (see its table ${name}). Create a new one`);
+    throw new Error(
+      `the PostgreSQL database is not empty (see its table ${name}). Create a new one, or add ?schema=<name>`,
+    );
   }
 }
 
@@ -80,7 +83,7 @@ export async function transfer(path: string, url: string): Promise<Record<string
     return await copy(source, target);
   } catch (error) {
     if (error instanceof OperatorError) throw error;
-    throw new OperatorError(`Nothing was transferred: ${explain(error)}`);
+    throw new OperatorError(`Nothing was transferred: ${advise(error)}`);
   } finally {
     await target?.close();
     source?.close();

@@ -1,27 +1,14 @@
-import { statSync } from 'node:fs';
 import { backlog } from '../../domain/outbox/outbox.js';
 import { listKeys, privateJwk } from '../../domain/sessions/signing-keys.js';
 import { MINUTE } from '../../platform/clock.js';
 import { accountsOf, type Config } from '../../platform/config/schema.js';
 import { createSealer } from '../../platform/store/sealer.js';
-import { putSetting } from '../../platform/store/settings.js';
-import { NotMigrated, openExistingStore, sqlitePath, type Store } from '../../platform/store/store.js';
+import { NotMigrated, openExistingStore, type Store } from '../../platform/store/store.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
+import { checkDisk, checkStore } from './storage.js';
 
 /** A withdrawal that the app has not heard of for this long leaves someone in. */
 const LATE_MINUTES = 15;
-
-async function checkStore(store: Store, { database }: Config): Promise<Finding[]> {
-  const accounts = await store.read((db) => db.account.count());
-  const active = await store.read((db) => db.account.count({ where: { active: true } }));
-  // A full disk, or a standby, still reads.
-  await store.write((tx) => putSetting(tx, 'probe', Date.now()));
-  const path = sqlitePath(database);
-  const text = `${path ?? 'PostgreSQL'} reads and writes. Accounts: ${accounts}, of which ${active} active.`;
-  const exposed = path !== undefined && (statSync(path).mode & 0o007) !== 0;
-  const exposure = warning('database', `Every user of this machine can open it. Run chmod 600 ${path}.`);
-  return [ok('database', text), ...(exposed ? [exposure] : [])];
-}
 
 /** Renaming a block under `sas` leaves its accounts behind. */
 async function checkEnvironments(store: Store, config: Config): Promise<Finding[]> {
@@ -67,8 +54,9 @@ async function checkWebhooks(store: Store, config: Config, now: number): Promise
 }
 
 /** The database, and what can only be checked against it. */
-export function checkDatabase(config: Config, now: number): Promise<Finding[]> {
-  return attempt('database', async () => {
+export async function checkDatabase(config: Config, now: number): Promise<Finding[]> {
+  const disk = await attempt('database', () => Promise.resolve(checkDisk(config.database)));
+  const rest = await attempt('database', async () => {
     let store: Store;
     try {
       store = await openExistingStore(config.database);
@@ -85,4 +73,7 @@ export function checkDatabase(config: Config, now: number): Promise<Finding[]> {
     await store.close();
     return findings;
   });
+  // A journal that is being reused still takes a write.
+  const full = disk.some(({ status }) => status === 'failure');
+  return [...disk, ...rest.filter(({ key, status }) => !(full && key === 'database' && status === 'ok'))];
 }

@@ -112,7 +112,8 @@ test('every fault comes at once, each with its key and its fix', () => {
 
 test.each([
   ['database', { database: 'mysql://127.0.0.1/x' }, /postgresql/],
-  ['database', { database: 'postgresql://127.0.0.1/x?schema=sas' }, /only public/],
+  ['database', { database: 'postgresql://127.0.0.1/x?schema=a"b' }, /has a schema that/],
+  ['database', { database: 'postgresql://127.0.0.1/x?sslmode=required' }, /unknown sslmode/],
   ['fhir.tls', { fhir: { tls: undefined } }, /fhir.proxy/],
   ['fhir.tls.key', { fhir: { tls: { key: 'certs/ca.pem/under-a-file' } } }, /no file/],
   ['fhir.baseUrl', { fhir: { baseUrl: 'https://a.example/fhir?x=1' } }, /plain path/],

@@ -9,8 +9,10 @@ import {
 } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
+import { carryOver } from '../../../src/domain/restore/carry-over.js';
+import { sequelOfRestore } from '../../../src/domain/restore/sequel.js';
 import { backUp } from '../../../src/platform/store/backup.js';
-import { restore } from '../../../src/platform/store/restore.js';
+import { restore as replace } from '../../../src/platform/store/restore.js';
 import { withFile } from '../../../src/platform/store/sqlite.js';
 import { sqlitePath } from '../../../src/platform/store/store.js';
 import { Browser } from '../../support/browser.js';
@@ -20,6 +22,8 @@ import { startLogins } from '../../support/login.js';
 import { numbered, operatorOf } from '../../support/operations.js';
 import { practitioner } from '../../support/practitioners.js';
 
+const restore = (path, backup, time) =>
+  replace(path, backup, time, (store, replaced) => carryOver(store, sequelOfRestore([], replaced), { time }));
 const column = (path, query) => withFile(path, 'read', (db) => db.prepare(query).pluck().all());
 const emails = (path) => column(path, 'SELECT email FROM Account ORDER BY email');
 
@@ -77,14 +81,16 @@ describe('backup', () => {
 });
 
 describe('restore', () => {
-  test("it waits for the gateway to stop, ignores a killed one's journal, and names who is back", async () => {
+  test("it waits for the gateway to stop, ignores a killed one's journal, and keeps the withdrawn out", async () => {
     const prepared = await prepareGateway();
     const [cli, path] = [operatorOf(prepared), sqlitePath(prepared.document.database)];
     const first = await spawnServe(saveConfig(prepared));
     const { put } = callers(first.addresses);
     backUp(path, join(prepared.folder, 'empty.db'));
     // No request has reached this gateway yet.
-    expect(() => restore(path, join(prepared.folder, 'empty.db'), new Date())).toThrow('Stop the gateway');
+    await expect(restore(path, join(prepared.folder, 'empty.db'), new Date())).rejects.toThrow(
+      'Stop the gateway',
+    );
 
     const { id } = (await put(practitioner(numbered(1)))).body;
     backUp(path, join(prepared.folder, 'backup.db'));
@@ -95,10 +101,10 @@ describe('restore', () => {
 
     const { code, stdout } = await cli('restore', 'backup.db');
     expect(code).toBe(0);
-    expect(stdout).toContain(`and are back:\n  ${id}\n`);
+    expect(stdout).toContain(`stay withdrawn:\n  ${id} `);
     expect(emails(/kept as (.*)\.$/m.exec(stdout)[1])).toHaveLength(2);
     const second = await startTestGateway({ database: prepared.document.database });
-    expect(await second.accounts()).toMatchObject([{ id, active: true }]);
+    expect(await second.accounts()).toMatchObject([{ id, active: false }]);
     expect((await second.put(practitioner(numbered(3)))).status).toBe(201);
     expect(statSync(path).mode & 0o777).toBe(0o600);
   });
@@ -111,7 +117,7 @@ describe('restore', () => {
     backUp(source, backup);
     await gateway.put(practitioner(numbered(2)));
     copyFileSync(`${source}-wal`, `${path}-wal`);
-    expect(restore(path, backup, new Date())).toMatchObject({ accounts: 1, kept: undefined });
+    expect(await restore(path, backup, new Date())).toMatchObject({ accounts: 1, kept: undefined });
     expect(existsSync(`${path}-wal`)).toBe(false);
     expect(emails(path)).toEqual([numbered(1).email]);
   });
@@ -124,7 +130,7 @@ describe('restore', () => {
     const { path, backup } = await stoppedStore();
     const spoilt = spoil(readFileSync(path));
     writeFileSync(path, spoilt);
-    const { kept } = restore(path, backup, new Date());
+    const { kept } = await restore(path, backup, new Date());
     expect(emails(path)).toEqual([numbered(1).email]);
     expect(readFileSync(kept).subarray(4096).equals(spoilt.subarray(4096))).toBe(true);
   });
@@ -142,7 +148,7 @@ describe('restore', () => {
   ])('a backup that is %s changes nothing', async (_, spoil, complaint) => {
     const { path, backup } = await stoppedStore();
     spoil(backup);
-    expect(() => restore(path, backup, new Date())).toThrow(complaint);
+    await expect(restore(path, backup, new Date())).rejects.toThrow(complaint);
     expect(readdirSync(dirname(path))).toEqual(['gateway.db']);
     expect(emails(path)).toHaveLength(2);
   });
@@ -152,7 +158,7 @@ describe('restore', () => {
     await world.logIn(new Browser());
     const [path, backup] = ['restored.db', 'backup.db'].map((name) => join(world.folder, name));
     backUp(sqlitePath(world.config.database), backup);
-    restore(path, backup, new Date());
+    await restore(path, backup, new Date());
     const sessions = (file) => column(file, 'SELECT id FROM Session UNION ALL SELECT hash FROM Ticket');
     expect([sessions(backup).length, sessions(path).length]).toEqual([2, 0]);
   });

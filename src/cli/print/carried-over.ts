@@ -1,0 +1,35 @@
+import type { CarriedOver } from '../../domain/restore/carry-over.js';
+import { counted } from './listing.js';
+import { printLine } from './terminal.js';
+
+function printAccounts(title: string, accounts: { id: string; environment: string; email: string }[]): void {
+  if (accounts.length > 0) printLine(title);
+  for (const { id, environment, email } of accounts) printLine(`  ${id}  ${environment}  ${email}`);
+}
+
+/** `lastTime` is that of the last event that could be read. */
+export function printCarriedOver(carried: CarriedOver, lastTime?: string): void {
+  const { withdrawn, erased, updated, lost, atRisk, namelessErasures } = carried;
+  printLine(
+    `Carried over ${counted(withdrawn.length, 'withdrawal')}, ${counted(erased.length, 'erasure')} and ` +
+      `${counted(updated.length, 'other change')}. Users log in again.`,
+  );
+  printAccounts('These accounts stay withdrawn:', withdrawn);
+  printAccounts(
+    'These were created or reactivated after the backup, and cannot log in. Ask ANS to send them again:',
+    lost,
+  );
+  if (carried.keysWithdrawn) printLine('The signing keys withdrawn after the backup stay withdrawn.');
+  if (namelessErasures > 0)
+    printLine(`Repeat ${counted(namelessErasures, 'erasure')} of people who had no account.`);
+  if (!carried.whole) {
+    printLine(
+      `Whatever happened after ${lastTime ?? 'the backup'} is unknown, withdrawals included. Ask ANS to send it again.`,
+    );
+  }
+  printAccounts(
+    'These accounts are at risk: they are active, and may have been withdrawn since the backup. Compare them with ' +
+      'your app\'s users, or run "restore --since" with the output of "events --json":',
+    atRisk,
+  );
+}

@@ -1,0 +1,72 @@
+// What happened after a backup, from events alone: retention keeps each account's latest version among them.
+import type { Account, EndedSession, GatewayEvent } from '../../client/types.js';
+import type { Salvage } from '../../platform/store/salvage.js';
+import { CHANGE_TYPES } from '../events/events.js';
+
+export interface Sequel {
+  lastEventId: number;
+  lastTime?: string;
+  /** Nothing happened after these events: they are a whole store's, and no earlier restore left a hole in it. */
+  whole: boolean;
+  /** Each account's last state. An erased one has `erased`. */
+  accounts: Map<string, Account>;
+  /** By account: the last event that forgot its pinned SAS user. */
+  unpinned: Map<string, number>;
+  /** The sessions that were opened and not ended. */
+  sessions: Map<string, Omit<EndedSession, 'reason'>>;
+  /** The last `keys rotate --now`. */
+  keysWithdrawn?: number;
+  /** Erasures of people who had no account, which name nobody. */
+  namelessErasures: number[];
+}
+
+export type PastEvent = Omit<GatewayEvent, 'reference'>;
+
+export const holdsAccount = (type: string): boolean =>
+  type.startsWith('account.') && (CHANGE_TYPES as readonly string[]).includes(type);
+
+function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
+  if (holdsAccount(type)) {
+    const account = data as unknown as Account;
+    if (account.version >= (sequel.accounts.get(account.id)?.version ?? 0))
+      sequel.accounts.set(account.id, account);
+  }
+  const sessionId = String(data.sessionId);
+  if (accountId && (type === 'account.deactivated' || type === 'account.unlinked'))
+    sequel.unpinned.set(accountId, id);
+  else if (type === 'login.succeeded')
+    sequel.sessions.set(sessionId, { sessionId, accountId, provider: String(data.provider) });
+  else if (type === 'session.ended') sequel.sessions.delete(sessionId);
+  else if (type === 'key.rotated' && data.immediately) sequel.keysWithdrawn = id;
+  else if (type === 'account.erased' && !accountId) sequel.namelessErasures.push(id);
+  else if (type === 'store.restored' && !data.whole) sequel.whole = false;
+}
+
+/** Sums up events, each source's in the order of their ids. */
+export function sequelOf(events: Iterable<PastEvent>, whole = false): Sequel {
+  const sequel: Sequel = {
+    lastEventId: 0,
+    whole,
+    accounts: new Map(),
+    unpinned: new Map(),
+    sessions: new Map(),
+    namelessErasures: [],
+  };
+  for (const event of events) {
+    note(sequel, event);
+    if (event.id > sequel.lastEventId) [sequel.lastEventId, sequel.lastTime] = [event.id, event.time];
+  }
+  return sequel;
+}
+
+/** From an export, which may be old, and from the replaced store as far as it can be read. */
+export function sequelOfRestore(exported: PastEvent[], replaced?: Salvage): Sequel {
+  function* both(): Generator<PastEvent> {
+    yield* exported;
+    yield* replaced?.events ?? [];
+  }
+  const sequel = sequelOf(both(), true);
+  const lastId = replaced?.lastId;
+  const whole = sequel.whole && lastId !== undefined && lastId >= sequel.lastEventId;
+  return { ...sequel, whole, lastEventId: Math.max(sequel.lastEventId, lastId ?? 0) };
+}
