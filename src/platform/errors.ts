@@ -38,9 +38,12 @@ export const catalogue = {
   'headers-too-large': [431, 'The URL and headers are over 16 KiB.'],
   internal: [500, 'A fault in the gateway. The log has its stack, under the request id.'],
   'upstream-unavailable': [502, 'fhir.upstream is down, or gave an answer that is not FHIR.'],
+  'slots-unavailable': [502, 'app.slots.url is down, or answered a status other than 200.'],
+  'slots-invalid': [502, "The app's slots are not the expected JSON, are too many, or are all faulty."],
   'database-unavailable': [503, 'The database is down, locked or full. Try again after Retry-After.'],
   'not-ready': [503, 'The gateway is starting or stopping.'],
   'upstream-timeout': [504, 'fhir.upstream did not answer in time.'],
+  'slots-timeout': [504, 'app.slots.url did not answer within app.slots.timeoutSeconds.'],
 
   // A refused login is a redirect to app.loginUrl, with the code in `sas_error`.
   'unknown-origin': [303, 'origin or provider is missing, or names nothing that has a login configured.'],

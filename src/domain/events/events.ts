@@ -23,6 +23,7 @@ export const EVENT_TYPES = [
   'terms.accepted',
   'appointment.changed',
   'appointment.rejected',
+  'slots.dropped',
   'key.rotated',
   'delivery.skipped',
   'store.restored',

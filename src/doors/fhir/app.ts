@@ -76,11 +76,13 @@ export function buildFhirApp(services: Services, trust: Trust, tls?: ServerOptio
   app.addContentTypeParser('*', { parseAs: 'buffer' }, (_request, body, done) => done(null, body));
 
   app.register(
-    (routes, _options, done) => {
+    async (routes) => {
       readRoutes(routes, services);
       writeRoutes(routes, services);
       if (config.fhir.upstream) upstreamRoute(routes, config.fhir, config.fhir.upstream);
-      done();
+      if (!config.app?.slots) return;
+      const { slotRoutes } = await import('./slot-routes.js');
+      slotRoutes(routes, services, config.app, config.app.slots);
     },
     { prefix: prefixOf(config.fhir.baseUrl) },
   );

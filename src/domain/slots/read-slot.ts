@@ -1,0 +1,66 @@
+import type { SlotMode, SlotVisibility } from '../../client/slot-types.js';
+import type { Cpts, Flow, FreeSlot } from './agenda.js';
+import type { Reader, Row } from './row.js';
+import { asItIs, finess, ownId, phone, text } from './values.js';
+
+/** What the slots of one agenda share. */
+export interface SlotContext {
+  flow: Flow;
+  isInWindow: (start: number) => boolean;
+  instant: Reader<number>;
+  link: Reader<string>;
+  agendaLink: () => string | undefined;
+}
+
+const OFFERED: Record<Flow, SlotVisibility[]> = {
+  practitioner: ['public', 'pro', 'sas'],
+  cpts: ['public', 'pro', 'sas', 'cpts'],
+  sos: ['public', 'sas'],
+};
+
+function readCpts(row: Row): Cpts | undefined {
+  const [nationalId, name, number] = [
+    row.get('finess', finess),
+    row.get('name', text),
+    row.get('phone', phone),
+  ];
+  row.wanted('name', 'phone');
+  return nationalId === undefined ? undefined : { nationalId, name, phone: number };
+}
+
+/** A slot that the search would not return is `unwanted`, whatever else is wrong with it. */
+export function readSlot(row: Row, context: SlotContext): FreeSlot | 'unwanted' | 'faulty' {
+  const start = row.get('start', context.instant);
+  if (start !== undefined && !context.isInWindow(start)) return 'unwanted';
+  const given = row.list('visibility', asItIs<SlotVisibility>);
+  let visibility = given.filter((value) => OFFERED[context.flow].includes(value));
+  if (given.length > 0 && visibility.length === 0) {
+    row.warn('visibility', 'has neither public nor sas, so SOS Médecins searches leave this slot out');
+    return 'unwanted';
+  }
+
+  const forCpts = visibility.includes('cpts');
+  const cpts = forCpts ? row.children('cpts', readCpts) : [];
+  if (forCpts && cpts.length === 0) {
+    visibility = visibility.filter((value) => value !== 'cpts');
+    row.fault(
+      'cpts',
+      'must name a CPTS, since the visibility has cpts',
+      visibility.length > 0 ? 'value' : 'slot',
+    );
+  } else if (!forCpts && row.has('cpts')) {
+    row.warn('cpts', 'is ignored without the cpts visibility');
+  }
+
+  const end = row.get('end', context.instant);
+  const inOrder = start !== undefined && end !== undefined && start < end;
+  if (!inOrder && start !== undefined && end !== undefined) row.fault('end', 'must be after start');
+  const modes = row.list('modes', asItIs<SlotMode>);
+  const link = row.has('url') ? row.get('url', context.link, 'slot') : context.agendaLink();
+  const id = row.get('id', ownId);
+  const walkIn = row.get('walkIn', asItIs<boolean>) ?? false;
+  const reasons = row.list('reasons', text);
+  const specialties = row.list('specialties', text);
+  if (!inOrder || link === undefined || visibility.length === 0 || modes.length === 0) return 'faulty';
+  return { id, start, end, visibility, modes, walkIn, reasons, specialties, cpts, link };
+}
