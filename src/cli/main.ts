@@ -5,6 +5,7 @@ import { version } from '../platform/package.js';
 import { accountsCommand } from './commands/accounts.js';
 import { backupCommand } from './commands/backup.js';
 import { checkCommand } from './commands/check.js';
+import { csrCommand } from './commands/csr.js';
 import { demoCommand } from './commands/demo.js';
 import { doctorCommand } from './commands/doctor.js';
 import { eventsCommand } from './commands/events.js';
@@ -22,6 +23,7 @@ import { printable } from './print/terminal.js';
 // Each command imports its own machinery when it runs: `serve` never loads the sandbox, nor `--help` Prisma.
 const commands = [
   initCommand,
+  csrCommand,
   serveCommand,
   demoCommand,
   replayCommand,

@@ -25,7 +25,7 @@ test('after init, serve, replay, validate and check work with no flags', async (
     .replaceAll(':8443', `:${await freePort()}`)
     .replace(':9090', ':0');
   writeFileSync(path, ports);
-  await spawnServe(cwd);
+  const gateway = await spawnServe(cwd);
 
   const first = await run(['replay'], { cwd });
   expect(first).toMatchObject({ code: 0, stderr: '' });
@@ -34,6 +34,12 @@ test('after init, serve, replay, validate and check work with no flags', async (
   expect(JSON.parse(again.stdout)).toMatchObject({ ok: true, summary: { accepted: 6 } });
   expect((await run(['validate', 'fixtures'], { cwd })).code).toBe(0);
 
+  const passed = await run(['check'], { cwd });
+  expect([passed.code, passed.stdout.match(/FAILED/)]).toEqual([0, null]);
+
+  await gateway.kill();
+  writeFileSync(path, ports.replace('duplicateCreate: reject', 'duplicateCreate: replay'));
+  await spawnServe(cwd);
   const check = await run(['check'], { cwd });
   expect(check.code).toBe(1);
   expect(check.stdout.match(/^\S+(?= +FAILED)/gm)).toEqual(['3']);

@@ -10,6 +10,7 @@ import { checkDatabase } from './database.js';
 import { attempt, failure, type Finding, ok } from './finding.js';
 import { checkProvider } from './providers.js';
 import { type Sheet, sheetsOf } from './sheet.js';
+import { checkSpelling } from './spelling.js';
 
 export interface Diagnosis {
   findings: Finding[];
@@ -41,7 +42,11 @@ export async function diagnose(file: string | undefined, now: number, offline: b
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
   return {
-    findings: [ok('configuration', `${configPath(file)} is valid.`), ...findings.flat()],
+    findings: [
+      ok('configuration', `${configPath(file)} is valid.`),
+      ...checkSpelling(config),
+      ...findings.flat(),
+    ],
     sheets: sheetsOf(config),
   };
 }

@@ -22,12 +22,13 @@ fhir:
   tls:
     cert: certs/server.pem
     key: certs/server.key
-  # A development CA. For the real SAS, list IGC-Santé's root and intermediate, and their CRLs.
+  # A development CA. For the real SAS, write ca: [igc-sante] or [igc-sante-test], and no crl.
   trust:
     ca: [certs/ca.pem]
     crl: [certs/ca.crl]
   # A repeated POST gets 200 with "replay", and 422 with "reject". ANS's kit and check want "reject".
-  duplicateCreate: replay
+  # Keep it until ANS has accepted the integration, then set "replay", which is safe when the SAS sends again.
+  duplicateCreate: reject
 
 # The private listener for your app and your monitoring.
 api:

@@ -2,6 +2,7 @@
 import { isUtf8 } from 'node:buffer';
 import iconv from 'iconv-lite';
 import { Fault } from '../../platform/errors.js';
+import { unicodeCharset, unlikelyWestern } from '../../platform/text/charsets.js';
 import { decodeText, markedCharset } from '../../platform/text/decode.js';
 
 export interface FixtureText {
@@ -9,23 +10,8 @@ export interface FixtureText {
   notes: string[];
 }
 
-/** JSON starts with ASCII, so its first zero bytes tell a wide encoding that has no mark. */
-const WIDE: [start: RegExp, charset: string][] = [
-  [/^000000/, 'utf-32be'],
-  [/^..000000/, 'utf-32le'],
-  [/^00..00/, 'utf-16be'],
-  [/^..00..00/, 'utf-16le'],
-];
-
 /** In bytes read as Latin-1: one character of several bytes in UTF-8. */
 const UTF8_CHARACTER = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}/;
-
-/** What other code pages give when they are read as Windows-1252, and French text does not. */
-const UNLIKELY = [
-  /[^\0-\x7f\xa0À-ÖØ-öø-ÿŒœŸ‘’“”«»–—…€°]/u,
-  /\p{L}[‘“”«»…€]\p{L}|\p{Ll}[À-ÞŒŸ]|\p{L}‘|€\p{L}/u,
-  /[À-ÿ]{3}/u,
-];
 
 /** Accents that an earlier save has already spoilt. */
 const DAMAGED = /Ã[\x80-\xbf‰ˆ‡]|â€™|\ufffd/;
@@ -58,7 +44,7 @@ function decodeLegacy(bytes: Buffer, encoding: string | undefined): FixtureText 
         'Save it all as UTF-8 or, if it has one code page, name that with --encoding.',
     );
   }
-  const unlikely = UNLIKELY.map((pattern) => western.search(pattern)).find((index) => index >= 0);
+  const unlikely = unlikelyWestern(western);
   if (unlikely !== undefined) {
     throw refusal(
       `It is not UTF-8, and does not look like Windows-1252 (${place(western, unlikely)}). ` +
@@ -74,7 +60,7 @@ export function decodeFixture(bytes: Buffer, encoding?: string): FixtureText {
   if (start === '504b0304' || start.startsWith('1f8b')) {
     throw new Fault('encoding-invalid', 'It is an archive or an office document. Give the JSON files.');
   }
-  const charset = markedCharset(bytes) ?? WIDE.find(([pattern]) => pattern.test(start))?.[1] ?? 'utf-8';
+  const charset = unicodeCharset(bytes) ?? 'utf-8';
   if (charset === 'utf-8' && !isUtf8(bytes)) return decodeLegacy(bytes, encoding);
   const text = decodeText(bytes, charset);
   const damaged = text.search(DAMAGED);
