@@ -1,6 +1,7 @@
 # test/system/docker.test.ts performs these steps without Docker, and knows only the instructions used here.
 
-FROM node:24-trixie AS package
+# Node 22: better-sqlite3 12 aborts at random once compiled against Node 24.19 or later (nodejs/node#65446).
+FROM node:22-trixie AS package
 WORKDIR /build
 COPY package.json package-lock.json ./
 RUN npm ci --ignore-scripts
@@ -9,7 +10,7 @@ COPY . .
 RUN npm pack && tar -xzf sas-gateway-*.tgz
 
 # The full image has the compiler that better-sqlite3 needs when it finds no prebuilt binary.
-FROM node:24-trixie AS dependencies
+FROM node:22-trixie AS dependencies
 WORKDIR /build
 COPY package.json package-lock.json ./
 # The Prisma CLI and TypeScript are optional peers of @prisma/client, so --omit=dev alone keeps them.
@@ -17,7 +18,7 @@ RUN npm ci --omit=dev --omit=optional --ignore-scripts && npm rebuild better-sql
 # Some libraries publish their tests, private keys included.
 RUN find node_modules -type d \( -name test -o -name tests \) -prune -exec rm -r {} +
 
-FROM node:24-trixie-slim
+FROM node:22-trixie-slim
 ENV NODE_ENV=production
 ENV PATH=/app/bin:$PATH
 ENV HEALTHCHECK_URL=http://127.0.0.1:9090/readyz

@@ -17,6 +17,14 @@ export const schemaOf = (url: string): string => parametersOf(url).get('schema')
 
 /** Why the URL cannot be used, if its parameters tell. */
 export function faultOfUrl(url: string): string | undefined {
+  // The driver would take part of the password for a host or a database, and quote it in its errors.
+  if (
+    /^\w+:\/\/[^/?#:]*:[^/?#]*[/?#][^@]*@/.test(
+      url.replace(/[?&](user|password|host|options|application_name|ssl\w+)=.*/s, ''),
+    )
+  ) {
+    return 'has a /, ? or # in its password. Write them as %2F, %3F and %23, or use PGPASSWORD.';
+  }
   if (!/^(?!pg_)[A-Za-z_][\w-]{0,62}$/.test(schemaOf(url))) {
     return 'has a schema that is not up to 63 letters, digits, _ and -, or that starts with a digit or pg_.';
   }
