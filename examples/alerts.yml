@@ -70,6 +70,19 @@ groups:
         annotations:
           summary: The app may not know of a withdrawal. Run sas-gateway webhooks list.
 
+      - alert: SasGatewayAppointmentsLate
+        expr: max by (environment) (sas_gateway_appointment_backlog_age_seconds) > 3600
+        labels: { severity: warning }
+        annotations:
+          summary: Appointments do not reach the SAS. Run sas-gateway appointments list --state pending.
+
+      - alert: SasGatewayAppointmentsRejected
+        expr: max by (environment) (sas_gateway_appointments_rejected) > 0
+        for: 5m
+        labels: { severity: warning }
+        annotations:
+          summary: The SAS refused an appointment. Run sas-gateway appointments list --state rejected.
+
       - alert: SasGatewayCertificateExpiring
         expr: min by (key, subject) (sas_gateway_certificate_expiry_timestamp_seconds) - time() < 30 * 86400
         labels: { severity: warning }

@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { Fault, OperatorError } from '../platform/errors.js';
 import { version } from '../platform/package.js';
 import { accountsCommand } from './commands/accounts.js';
+import { appointmentsCommand } from './commands/appointments.js';
 import { backupCommand } from './commands/backup.js';
 import { checkCommand } from './commands/check.js';
 import { csrCommand } from './commands/csr.js';
@@ -33,6 +34,7 @@ const commands = [
   accountsCommand,
   eventsCommand,
   webhooksCommand,
+  appointmentsCommand,
   keysCommand,
   secretCommand,
   backupCommand,

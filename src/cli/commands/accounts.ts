@@ -94,13 +94,17 @@ async function unlinkAccount(store: Store, { environment }: Options, name: strin
 }
 
 async function erasePerson(store: Store, { environment, force }: Options, name: string): Promise<void> {
-  const { accountId, events, sessions } = await store.write(
+  const { accountId, events, sessions, appointments, unreported } = await store.write(
     (tx) => erase(tx, { name, environment, force }, { time: new Date() }),
     ERASURE_LIMIT_MS,
   );
   const found = accountId !== null || events > 0;
   const what = `${accountId === null ? '' : `the account ${accountId} and `}${counted(events, 'event')}`;
   if (found) printLine(`Erased ${what}, and ended ${counted(sessions, 'session')}.`);
+  if (appointments) {
+    const lost = unreported ? ` The SAS will never get the last version of ${unreported} of them.` : '';
+    printLine(`Erased ${counted(appointments, 'appointment')}.${lost}`);
+  }
   for (const account of await store.read((db) => formerHolders(db, storedName(name)))) {
     printLine(`This email stays in the history of an account that had it: ${describeAccount(account)}`);
   }
@@ -149,5 +153,5 @@ export function accountsCommand(program: Command): void {
   );
   add('erase', '810000000001 --environment sas-prod', erasePerson)
     .description("erase a person's account and history, for good")
-    .option('--force', 'even if the account is active');
+    .option('--force', 'even if the account is active, or has appointments that the SAS has yet to get');
 }

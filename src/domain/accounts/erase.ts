@@ -1,5 +1,6 @@
 import { OperatorError } from '../../platform/errors.js';
 import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
+import type { ErasedAppointments } from '../appointments/forget.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
 import { type Account, nextVersion, presentAccount } from './account.js';
@@ -11,7 +12,7 @@ export interface Erasure {
   force?: boolean;
 }
 
-export interface Erased {
+export interface Erased extends Partial<ErasedAppointments> {
   /** Null when the person had events and no account. */
   accountId: string | null;
   events: number;
@@ -92,8 +93,10 @@ function anonymous(account: AccountRow, { time }: Occasion): Account {
   return { ...placeholder, erased: true };
 }
 
-async function eraseAccount(tx: Db, account: AccountRow, at: Occasion): Promise<Erased> {
+async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: boolean): Promise<Erased> {
   const accountId = account.id;
+  const { eraseAppointments } = await import('../appointments/forget.js');
+  const appointments = await eraseAppointments(tx, accountId, force);
   const names = await namesOf(tx, account);
   await tx.account.delete({ where: { id: accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
@@ -105,7 +108,7 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion): Promise<
   const data = anonymous(account, at);
   await recordEvents(tx, at, { type: 'account.deactivated', accountId, version: data.version, data });
   const sessions = await endSessions(tx, { accountId }, 'account-erased', at);
-  return { accountId, events: count + traces.events, sessions: sessions + traces.sessions };
+  return { accountId, events: count + traces.events, sessions: sessions + traces.sessions, ...appointments };
 }
 
 /** Erases a person (GDPR, article 17): an account and its history, or the events of someone who has none. */
@@ -121,7 +124,7 @@ export async function erase(tx: Db, { name, environment, force }: Erasure, at: O
     throw new OperatorError(`${name} has no account in ${environment}, but has one in another environment.`);
   }
   const erased = account
-    ? await eraseAccount(tx, account, at)
+    ? await eraseAccount(tx, account, at, force)
     : { accountId: null, ...(await eraseTraces(tx, [storedName(name)], at)) };
   const { accountId, ...data } = erased;
   if (account || data.events > 0) await recordEvents(tx, at, { type: 'account.erased', accountId, data });

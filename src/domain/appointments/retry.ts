@@ -1,16 +1,32 @@
+import type { AppointmentFilter } from '../../client/appointment-types.js';
 import type { Db } from '../../platform/store/dialect.js';
+import type { Store } from '../../platform/store/store.js';
 import type { Occasion } from '../events/events.js';
 import { retryDeliveries } from '../outbox/deliveries.js';
 import { channelOf, queueOf, recordChange } from './channel.js';
 
-/** Makes one undelivered appointment due now, a rejected one included. False if it is unknown or delivered. */
-export async function retryAppointment(tx: Db, id: string, at: Occasion): Promise<boolean> {
+async function retryOne(tx: Db, id: string, at: Occasion): Promise<boolean> {
   const row = await tx.appointment.findUnique({ where: { id } });
   if (!row || row.state === 'delivered') return false;
   await tx.appointment.update({ where: { id }, data: { state: 'pending' } });
   const channel = channelOf(row.environment);
   const delivery = await tx.delivery.findFirst({ where: { destination: channel.name, queue: queueOf(id) } });
-  // With none, it has not been queued yet, or an operator gave its delivery up.
+  // With none, its event is not queued yet, or is gone. A second event for one version sends nothing twice.
   await (delivery ? retryDeliveries(tx, at.time, delivery.eventId, channel) : recordChange(tx, at, row));
   return true;
+}
+
+/** Makes the undelivered appointments that match due now, rejected ones included, and gives their number. */
+export async function retryAppointments(
+  store: Store,
+  filter: AppointmentFilter & { id?: string },
+  at: Occasion,
+): Promise<number> {
+  const where = { AND: [filter, { state: { in: ['pending', 'rejected'] } }] };
+  let count = 0;
+  for (const { id } of await store.read((db) => db.appointment.findMany({ where, select: { id: true } }))) {
+    // A transaction each, so that a long list keeps no login waiting.
+    if (await store.write((tx) => retryOne(tx, id, at))) count++;
+  }
+  return count;
 }

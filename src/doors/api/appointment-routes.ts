@@ -69,9 +69,9 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
       },
     },
     async (request, reply) => {
-      const { retryAppointment } = await import('../../domain/appointments/retry.js');
+      const { retryAppointments } = await import('../../domain/appointments/retry.js');
       const { id } = request.params;
-      await store.write((tx) => retryAppointment(tx, id, occasionOf(request, clock)));
+      await retryAppointments(store, { id }, occasionOf(request, clock));
       return reply.code(202).send(await read(id));
     },
   );

@@ -11,6 +11,8 @@ const MAX_ANSWER_BYTES = 1024 * 1024;
 
 export interface SasConnection extends Sas {
   environment: string;
+  /** The FHIR base. */
+  url: string;
   /** To load before any request, and to close. */
   client: Outbound;
 }
@@ -33,6 +35,7 @@ export function sasConnections({ sas, outboundProxy }: Config): SasConnection[] 
     return [
       {
         environment,
+        url: base,
         client,
         create: (report, stop) => send('POST', report, stop),
         update: (report, stop) => send('PUT', report, stop),

@@ -3,6 +3,7 @@ import { providersOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import { readCertificates } from '../../platform/pki/certificates.js';
+import { checkReporting } from './appointments.js';
 import { checkAuthorities } from './authorities.js';
 import { checkListener } from './certificates.js';
 import { checkCrls } from './crls.js';
@@ -39,6 +40,7 @@ export async function diagnose(file: string | undefined, now: number, offline: b
       return [...checkAuthorities(config, authorities, now), ...crls];
     }),
     checkDatabase(config, now),
+    checkReporting(config, now, offline),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
   return {
