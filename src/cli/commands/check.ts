@@ -1,10 +1,10 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import type { Command } from 'commander';
+import { type Command, InvalidArgumentError } from 'commander';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { examples } from '../options.js';
-import { junitReport, printChecks } from '../print/check-report.js';
-import { conclude, progressBar } from '../print/qa-report.js';
+import { junitReport, reportChecks } from '../print/check-report.js';
+import { progressBar } from '../print/qa-report.js';
 import { addConnectionOptions, connectionOf } from '../qa-options.js';
 
 interface Options {
@@ -12,6 +12,11 @@ interface Options {
   badKey?: string[];
   badPfx?: string[];
   passphrase?: string;
+  practitioner?: string[];
+  association?: string[];
+  cpts?: boolean;
+  accounts: boolean;
+  origin?: string;
   junit?: string;
   json?: boolean;
 }
@@ -20,6 +25,23 @@ interface Options {
 const SAME_KEYPRESS_MS = 1000;
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+/** Collects national ids, and gives each its prefix, which its length tells. */
+function nationalIds(prefixes: Record<string, RegExp>, expected: string) {
+  return (text: string, earlier: string[] = []): string[] => {
+    const given = text.replace(/[\s.]/g, '').toUpperCase();
+    const id = Object.entries(prefixes)
+      .flatMap(([prefix, form]) => [given, prefix + given].filter((candidate) => form.test(candidate)))
+      .at(0);
+    if (!id) throw new InvalidArgumentError(`Give ${expected}, with or without its prefix.`);
+    const ids = [...new Set([...earlier, id])];
+    if (ids.length > 25) throw new InvalidArgumentError('A search takes 25 ids at most.');
+    return ids;
+  };
+}
+
+const practitioners = nationalIds({ 8: /^8\d{11}$/, 0: /^0\d[\dAB]\d{7}$/ }, 'an RPPS or ADELI number');
+const associations = nationalIds({ 3: /^3\d{14}$/ }, 'a SIRET number');
 
 /** The first signal ends the checks, and a later one the withdrawals. */
 function watchSignals(): { interrupt: AbortSignal; abandon: AbortSignal } {
@@ -50,7 +72,21 @@ function writeReport(path: string, content: string): void {
 
 export function checkCommand(program: Command): void {
   addConnectionOptions(program.command('check'))
-    .description("run ANS's acceptance scenarios against any receiver")
+    .description("rehearse ANS's acceptance against any receiver")
+    .option(
+      '--practitioner <id>',
+      'search the slots of this RPPS or ADELI number; may be repeated',
+      practitioners,
+    )
+    .option(
+      '--association <id>',
+      'search the slots of this SOS Médecins SIRET; may be repeated',
+      associations,
+    )
+    .option('--cpts', 'require CPTS slots (default: check them if they are served)')
+    .option('--no-cpts', 'leave the CPTS search out')
+    .option('--origin <name>', "the origin to add to a slot's link (default: try each of the SAS's)")
+    .option('--no-accounts', 'make no account: run only what reads')
     .option('--bad-cert <file>', 'a certificate that must be refused; may be repeated', collect)
     .option('--bad-key <file>', 'its key: one for each --bad-cert, in the same order', collect)
     .option('--bad-pfx <file>', 'both in a PKCS#12 file, which --passphrase opens; may be repeated', collect)
@@ -59,34 +95,40 @@ export function checkCommand(program: Command): void {
     .addHelpText(
       'after',
       examples(
+        'check --practitioner 10100050075 --practitioner 10002673899',
         'check --junit check.xml --bad-cert expired.pem --bad-key expired.key',
         'check --url https://host/fhir --cert client.pem --key client.key --ca ca.pem',
       ),
     )
-    .action(
-      async (
-        { badCert = [], badKey = [], badPfx = [], passphrase, junit, json }: Options,
-        command: Command,
-      ) => {
-        if (badCert.length !== badKey.length) command.error('error: give one --bad-key for each --bad-cert.');
-        const badIdentities = [
-          ...badCert.map((cert, index) => ({ cert, key: badKey[index], passphrase })),
-          ...badPfx.map((pfx) => ({ pfx, passphrase })),
-        ];
-        const connection = connectionOf(command);
-        const { runChecks } = await import('../../tools/qa/check/run.js');
+    .action(async (options: Options, command: Command) => {
+      const { badCert = [], badKey = [], badPfx = [], passphrase, junit, json } = options;
+      const { practitioner, association, cpts, accounts, origin } = options;
+      if (cpts && !practitioner) command.error('error: --cpts needs a --practitioner.');
+      if (!accounts && !practitioner && !association) {
+        command.error('error: --no-accounts needs a --practitioner or an --association.');
+      }
+      if (badCert.length !== badKey.length) command.error('error: give one --bad-key for each --bad-cert.');
+      const badIdentities = [
+        ...badCert.map((cert, index) => ({ cert, key: badKey[index], passphrase })),
+        ...badPfx.map((pfx) => ({ pfx, passphrase })),
+      ];
+      const connection = connectionOf(command);
+      const { runChecks } = await import('../../tools/qa/check/run.js');
 
-        // Nothing goes to standard output before the withdrawals: a closed pipe would end the process.
-        const bar = progressBar();
-        const results = await runChecks(connection, {
-          badIdentities,
-          ...watchSignals(),
-          onProgress: (done, total) => bar.show(done, total),
-        });
-        bar.clear();
-        if (!json) printChecks(results);
-        conclude(results, 'passed', json);
-        if (junit !== undefined) writeReport(junit, junitReport(connection.url, results));
-      },
-    );
+      // Nothing goes to standard output before the withdrawals: a closed pipe would end the process.
+      const bar = progressBar();
+      const results = await runChecks(connection, {
+        badIdentities,
+        practitioners: practitioner,
+        associations: association,
+        cpts,
+        accounts,
+        origin,
+        ...watchSignals(),
+        onProgress: (done, total) => bar.show(done, total),
+      });
+      bar.clear();
+      reportChecks(results, json);
+      if (junit !== undefined) writeReport(junit, junitReport(connection.url, results));
+    });
 }

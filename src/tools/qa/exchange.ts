@@ -18,7 +18,7 @@ export interface Failure {
 }
 
 /** One request, with its answer or the reason why there is none. */
-export type Exchange = { request: Message & { method: 'POST' | 'PUT'; url: string } } & (
+export type Exchange = { request: Message & { method: 'GET' | 'POST' | 'PUT'; url: string } } & (
   { answer: Answer; failure?: undefined } | { answer?: undefined; failure: Failure }
 );
 

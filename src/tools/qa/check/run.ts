@@ -1,72 +1,45 @@
-import type { KeyPair } from '../../../platform/pki/tls.js';
-import { type Connection, connectReceiver } from '../receiver.js';
-import { answerChecks } from './answers.js';
-import { type Check, scenarios, type Update } from './scenarios.js';
-import { Sender, Stopped } from './sender.js';
-import { refusesStranger, tlsChecks } from './transport.js';
-import { type CheckResult, judge, type Problem } from './verdict.js';
+import type { Connection } from '../receiver.js';
+import { planChecks, type Planned, type Scope } from './plan.js';
+import { type Sender, Stopped } from './sender.js';
+import { type CheckResult, judge, LeftOut } from './verdict.js';
 
-export interface CheckOptions {
-  /** Certificates that the receiver must refuse. */
-  badIdentities?: KeyPair[];
-  /** Ends the checks. The accounts are still withdrawn. */
-  interrupt?: AbortSignal;
+export interface CheckOptions extends Scope {
   /** Gives up the withdrawals too. The accounts left are still listed. */
   abandon?: AbortSignal;
   onProgress?: (done: number, total: number) => void;
 }
 
-const NO_BAD_CERTIFICATE: CheckResult = {
-  id: 'bad-certificate',
-  title: 'Refuse bad certificates (give --bad-cert and --bad-key)',
-  outcome: 'skipped',
-  problems: [],
-};
-
-async function attempt(sender: Sender, check: Check): Promise<Problem[]> {
+async function attempt(sender: Sender, check: Planned): Promise<Omit<CheckResult, 'group'>> {
+  const { id, title } = check;
   try {
+    if ('leftOut' in check) throw new LeftOut(check.leftOut);
     sender.throwIfStopped();
-    return await check.run();
+    return judge(id, title, await check.run());
   } catch (error) {
+    if (error instanceof LeftOut)
+      return { id, title, outcome: 'skipped', problems: [], reason: error.message };
     if (!(error instanceof Stopped)) throw error;
-    return [{ text: error.message, inconclusive: true }];
+    return judge(id, title, [{ text: error.message, inconclusive: true }]);
   }
 }
 
 /** Runs every check against a receiver, then withdraws the accounts that they made. */
 export async function runChecks(connection: Connection, options: CheckOptions = {}): Promise<CheckResult[]> {
-  const { badIdentities = [], interrupt, abandon, onProgress } = options;
-  // Every file is read before the first request.
-  const receiver = await connectReceiver(connection);
-  const strangers = await Promise.all(
-    [undefined, ...badIdentities].map(async (identity, index) => ({
-      id: identity ? `bad-certificate-${index}` : 'no-certificate',
-      title: `Refuse ${identity?.cert ?? identity?.pfx ?? 'a client with no certificate'}`,
-      client: await connectReceiver({ ...connection, identity }),
-    })),
-  );
-  const close = (): Promise<unknown> =>
-    Promise.all([receiver.close(), ...strangers.map(({ client }) => client.close())]);
-  abandon?.addEventListener('abort', () => void close());
-
-  const sender = new Sender(receiver, interrupt);
-  const updates: Update[] = [];
-  const checks: Check[] = [
-    ...scenarios(sender, updates),
-    ...answerChecks(sender.exchanges, updates),
-    ...tlsChecks(connection),
-    ...strangers.map(({ client, ...name }) => ({ ...name, run: () => refusesStranger(sender, client) })),
-  ];
+  const plan = await planChecks(connection, options);
+  const { checks, sender, receiver } = plan;
+  options.abandon?.addEventListener('abort', () => void plan.close());
   const results: CheckResult[] = [];
   try {
     for (const check of checks) {
-      results.push(judge(check.id, check.title, await attempt(sender, check)));
-      onProgress?.(results.length, checks.length + 1);
+      results.push({ ...(await attempt(sender, check)), group: check.group });
+      options.onProgress?.(results.length, checks.length + 1);
     }
-    if (badIdentities.length === 0) results.push(NO_BAD_CERTIFICATE);
   } finally {
-    results.push(judge('cleanup', 'Leave no account active', await sender.ledger.withdrawAll(receiver)));
-    await close();
+    if (options.accounts !== false) {
+      const left = await sender.ledger.withdrawAll(receiver);
+      results.push({ ...judge('cleanup', 'Leave no account active', left), group: 'accounts' });
+    }
+    await plan.close();
   }
   return results;
 }

@@ -21,8 +21,9 @@ export class Stopped extends Error {}
 /** The requests of one run. Each goes through the ledger, so that no account is forgotten. */
 export class Sender {
   readonly ledger = new Ledger();
-  /** Those made with the good certificate. */
+  /** The writes made with the good certificate. */
   readonly exchanges: Exchange[] = [];
+  private last: Exchange[] = [];
 
   constructor(
     private readonly receiver: Receiver,
@@ -32,10 +33,15 @@ export class Sender {
   /** A request under way is never cut: it could land after its own withdrawal. */
   throwIfStopped(): void {
     if (this.interrupt?.aborted) throw new Stopped('Not run: interrupted.');
-    const last = this.exchanges.slice(-MAX_UNANSWERED_IN_A_ROW);
+    const { last } = this;
     const silent = last.filter(({ failure }) => failure).length === MAX_UNANSWERED_IN_A_ROW;
     const failure = last.at(-1)?.failure;
     if (failure && (silent || failure.kind === 'unreachable')) throw new Stopped(`Not run. ${failure.text}`);
+  }
+
+  /** Any exchange with the good certificate tells whether the receiver is up. */
+  heard(exchange: Exchange): void {
+    this.last = [...this.last, exchange].slice(-MAX_UNANSWERED_IN_A_ROW);
   }
 
   async send(person: Person, { criterion, damage, stranger }: Sending = {}): Promise<Exchange> {
@@ -45,7 +51,9 @@ export class Sender {
     const receiver = stranger ?? this.receiver;
     const exchange = await (criterion ? receiver.put(body, criterion) : receiver.post(body));
     this.ledger.record({ person, criterion, anonymous: !body.identifier, exchange });
-    if (!stranger) this.exchanges.push(exchange);
+    if (stranger) return exchange;
+    this.exchanges.push(exchange);
+    this.heard(exchange);
     return exchange;
   }
 }

@@ -1,10 +1,13 @@
 // INT_R02, 3: mutual TLS 1.2, with the client's certificate checked.
 import type { SecureVersion } from 'node:tls';
 import { type Exchange, isAccepted } from '../exchange.js';
+import type { Getter } from '../getter.js';
 import type { Connection, Receiver } from '../receiver.js';
 import { offer } from './handshake.js';
 import { freshPerson } from './people.js';
+import { type Query, searchUrl } from './queries.js';
 import type { Check } from './scenarios.js';
+import { SEARCH_ACCEPT, type Searcher } from './searcher.js';
 import type { Sender } from './sender.js';
 import { expectControl, mismatch, outcomeFault, type Problem } from './verdict.js';
 
@@ -24,6 +27,12 @@ export async function refusesStranger(sender: Sender, stranger: Receiver): Promi
   const exchange = await sender.send(freshPerson(), { stranger });
   if (isAccepted(exchange)) return forbiddenFault(exchange);
   const control = expectControl(await sender.send(freshPerson()));
+  return control.length > 0 ? control : forbiddenFault(exchange);
+}
+
+export async function refusesSearch(searcher: Searcher, stranger: Getter, query: Query): Promise<Problem[]> {
+  const exchange = await stranger.get(searchUrl(searcher.base, query), SEARCH_ACCEPT);
+  const control = isAccepted(exchange) ? [] : expectControl((await searcher.search(query)).exchange);
   return control.length > 0 ? control : forbiddenFault(exchange);
 }
 

@@ -1,28 +1,61 @@
-import { type Answer, detailsText, type Exchange, isAccepted, issuesOf, summarize } from '../exchange.js';
+import {
+  type Answer,
+  detailsText,
+  type Exchange,
+  isAccepted,
+  issuesOf,
+  shorten,
+  summarize,
+} from '../exchange.js';
+import type { Group } from './groups.js';
 
 export interface Problem {
   text: string;
   exchange?: Exchange;
   /** It shows no fault in what is checked here, only that nothing was proved. */
   inconclusive?: true;
+  /** It is worth knowing, and fails nothing. */
+  warning?: true;
 }
+
+/** Thrown by a check that this run gives no means to make. Its message says what would. */
+export class LeftOut extends Error {}
 
 export interface CheckResult {
   /** One of ANS's scenario numbers, or a name. */
   id: string;
   title: string;
+  group: Group;
   /** Only `passed` and `skipped` let a run succeed. */
   outcome: 'passed' | 'failed' | 'inconclusive' | 'skipped';
   problems: Problem[];
+  warnings?: string[];
+  /** Why it was skipped. */
+  reason?: string;
 }
 
-export function judge(id: string, title: string, problems: Problem[]): CheckResult {
+/** A bundle can weigh megabytes, which no report wants. */
+const MAX_BODY_KEPT = 64 * 1024;
+
+function trimmed(problem: Problem): Problem {
+  const { request, answer } = problem.exchange ?? {};
+  if (!request || !answer) return problem;
+  return {
+    ...problem,
+    exchange: { request, answer: { ...answer, body: shorten(answer.body, MAX_BODY_KEPT) } },
+  };
+}
+
+export function judge(id: string, title: string, found: Problem[]): Omit<CheckResult, 'group'> {
+  const problems = found.filter(({ warning }) => !warning).map(trimmed);
+  const warnings = found.filter(({ warning }) => warning).map(({ text }) => text);
   const failed = problems.some(({ inconclusive }) => !inconclusive);
   return {
     id,
     title,
     outcome: failed ? 'failed' : problems.length > 0 ? 'inconclusive' : 'passed',
     problems,
+    ...(warnings.length > 0 && { warnings }),
   };
 }
 
