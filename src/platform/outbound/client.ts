@@ -10,7 +10,7 @@ import { version } from '../package.js';
 import type { Reloadable } from '../pki/reload.js';
 import { clientTls, filesOf, type KeyPair, TLS_POLICY } from '../pki/tls.js';
 import { OutboundError } from './failures.js';
-import { proxyFor } from './proxy.js';
+import { proxyAuthorization, proxyFor } from './proxy.js';
 
 export interface OutboundSettings {
   /** It covers the whole answer. */
@@ -40,6 +40,8 @@ export interface Answer {
   status: number;
   headers: IncomingHttpHeaders;
   body: Buffer;
+  /** The proxy that carried plain HTTP. A refusal may be its own, and not the partner's. */
+  proxy?: URL;
 }
 
 /** ANSSI R7. It comes on top of the usual checks of the chain and the name. */
@@ -91,9 +93,13 @@ export class Outbound implements Reloadable {
     try {
       const agent = this.dispatcher((proxy = proxyFor(url, this.options.proxy)));
       const stop = call.signal ?? this.closing.signal;
-      return await withDeadline(this.timeout, stop, (signal) =>
-        this.exchange(agent, url, { ...call, signal }),
+      const inClear = proxy !== undefined && url.protocol === 'http:';
+      // A proxy's cache would go on serving a CRL that has been replaced.
+      const headers = { ...(inClear && { 'cache-control': 'no-cache' }), ...call.headers };
+      const answer = await withDeadline(this.timeout, stop, (signal) =>
+        this.exchange(agent, url, { ...call, headers, signal }),
       );
+      return inClear ? { ...answer, proxy } : answer;
     } catch (error) {
       throw new OutboundError(error, proxy);
     }
@@ -126,8 +132,16 @@ export class Outbound implements Reloadable {
     const factory = (origin: string | URL, options: object): Pool =>
       new Pool(origin, { ...options, maxResponseSize: maxBytes || -1 });
     if (!proxy) return new Agent({ connect, factory });
-    // Proxies seldom allow a tunnel to port 80, where CRLs are.
-    return new ProxyAgent({ uri: proxy.href, requestTls: connect, proxyTunnel: false, factory });
+    return new ProxyAgent({
+      uri: proxy.origin,
+      token: proxyAuthorization(proxy),
+      requestTls: connect,
+      // Proxies seldom allow a tunnel to port 80, where CRLs are.
+      proxyTunnel: false,
+      factory,
+      // Or else each tunnel that gets no answer would hold a connection for five minutes.
+      clientFactory: (origin, options) => new Pool(origin, { ...options, headersTimeout: this.timeout }),
+    });
   }
 
   private async exchange(

@@ -8,10 +8,24 @@ const KEYS = {
   timeout: 'its time-out',
 };
 
+type Causes = [pattern: RegExp, causeAndFix: string][];
+
+/** These come first for a call through a proxy, which is then the only host that the gateway resolves and dials. */
+const PROXY_CAUSES: Causes = [
+  // tinyproxy answers 401 to a wrong password.
+  [/(Proxy.*\(|answered )40[17]/, 'the proxy wants credentials, or other ones. Put them in its URL'],
+  [
+    /Proxy response|PRX_CONN|proxy or the server/,
+    'the proxy did not get it through. Check {url}, and have the proxy allow that host and port',
+  ],
+  [
+    /ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UNREACH/,
+    'the proxy is out of reach. Check outboundProxy, or HTTPS_PROXY and HTTP_PROXY',
+  ],
+];
+
 /** Matched in order against an error's codes and messages. */
-const CAUSES: [pattern: RegExp, causeAndFix: string][] = [
-  [/Proxy.*\(407\)/, 'the proxy wants credentials. Put them in its URL'],
-  [/Proxy response|UND_ERR_PRX_CONN/, 'the proxy did not connect to it. Have it allow that host and port'],
+const CAUSES: Causes = [
   [/ECONNREFUSED/, 'nothing listens there. Start the receiver, or correct {url}'],
   [/ENOTFOUND|EAI_AGAIN/, 'the host name is unknown. Check {url} and the DNS'],
   [
@@ -44,14 +58,18 @@ function codesOf(error: unknown): string[] {
 }
 
 /** Why a call got no answer, and what to do about it. */
-export function diagnose(error: unknown, knobs = KEYS): { codes: string[]; detail: string; advice: string } {
+export function diagnose(
+  error: unknown,
+  knobs = KEYS,
+  causes = CAUSES,
+): { codes: string[]; detail: string; advice: string } {
   const codes = codesOf(error);
   // OpenSSL's messages are a line of internals; their code says the same.
   const tlsCode = codes.find((code) => code.startsWith('ERR_SSL_'));
   const detail =
     tlsCode?.slice(8).replaceAll('_', ' ').toLowerCase() ?? explain(error).replace(/^fetch failed: /, '');
   const [, advice = "look at the receiver's log"] =
-    CAUSES.find(([pattern]) => pattern.test(`${codes.join()} ${detail}`)) ?? [];
+    causes.find(([pattern]) => pattern.test(`${codes.join()} ${detail}`)) ?? [];
   return { codes, detail, advice: advice.replace(/\{(\w+)\}/g, (_, name: keyof typeof KEYS) => knobs[name]) };
 }
 
@@ -63,11 +81,11 @@ export class OutboundError extends Error {
   readonly tooLarge: boolean;
 
   constructor(error: unknown, proxy?: URL) {
-    const { codes, detail, advice } = diagnose(error);
+    const { codes, detail, advice } = diagnose(error, KEYS, proxy ? [...PROXY_CAUSES, ...CAUSES] : CAUSES);
     const late = detail.startsWith('no answer in');
     super(`${detail}${proxy ? `, through the proxy ${proxy.host}` : ''}${late ? '' : `: ${advice}`}`);
     this.code = codes[0];
-    this.timedOut = late || codes.includes('UND_ERR_CONNECT_TIMEOUT');
+    this.timedOut = late || codes.some((code) => /^UND_ERR_(CONNECT|HEADERS)_TIMEOUT$/.test(code));
     this.tooLarge = codes.includes('UND_ERR_RES_EXCEEDED_MAX_SIZE');
   }
 }

@@ -1,4 +1,5 @@
 import { BlockList, isIP, isIPv6 } from 'node:net';
+import { unescape } from 'node:querystring';
 import { isLoopbackUrl, isProxyUrl, parseIpRange } from '../config/addresses.js';
 
 const bare = (host: string): string => host.replace(/^\[|\]$|\.$/g, '');
@@ -33,4 +34,10 @@ export function proxyFor(url: URL, setting?: string | false, env = process.env):
   // It is not quoted: it may hold a password.
   if (!isProxyUrl(proxy)) throw new Error(`${variable} is not a URL such as http://proxy.internal:3128`);
   return new URL(proxy);
+}
+
+/** The credentials in a proxy's URL. undici would drop a name that has no password, which is how tokens are given. */
+export function proxyAuthorization({ username, password }: URL): string | undefined {
+  if (!username && !password) return undefined;
+  return `Basic ${Buffer.from(unescape(`${username}:${password}`)).toString('base64')}`;
 }

@@ -5,6 +5,7 @@ import { isHttpUrl } from '../config/addresses.js';
 import { explain, OperatorError } from '../errors.js';
 import type { Logger } from '../log.js';
 import { Outbound } from '../outbound/client.js';
+import { OutboundError } from '../outbound/failures.js';
 import { subjectOf } from './certificates.js';
 import { type Crl, parseCrls, sameAuthority } from './crl.js';
 
@@ -13,10 +14,14 @@ export const crlClient = (proxy?: string): Outbound =>
 
 /** A CRL is signed, so a redirect may lead anywhere. */
 async function download(client: Outbound, url: string, redirects = 5): Promise<Buffer> {
-  const { status, headers, body } = await client.request(url).catch((cause: unknown) => {
+  const { status, headers, body, proxy } = await client.request(url).catch((cause: unknown) => {
     throw new Error('its fetch failed', { cause });
   });
   if (status < 300) return body;
+  if (status >= 400 && proxy) {
+    const cause = new OutboundError(`the proxy or the server answered ${status}`, proxy);
+    throw new Error('its fetch failed', { cause });
+  }
   if (status >= 400 || !headers.location || redirects === 0) throw new Error(`the server answered ${status}`);
   return download(client, new URL(headers.location, url).href, redirects - 1);
 }
