@@ -32,7 +32,6 @@ const CAUSES: Causes = [
     /UNREACH|CONNECT_TIMEOUT|no connection in/,
     'it is out of reach. Check {url} and the firewall, or raise {timeout}',
   ],
-  [/bad port/, 'HTTP clients keep this port for another protocol. Use another one'],
   [/ALTNAME_INVALID/, "its certificate is for another name. Use the certificate's in {url}"],
   [/CERT_HAS_EXPIRED|CERT_NOT_YET_VALID/, 'its certificate is out of date. Renew it'],
   [
