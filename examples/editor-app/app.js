@@ -1,8 +1,10 @@
 // An editor's agenda, as small as it can be while doing all that the SAS asks of an editor.
 import { readFileSync } from 'node:fs';
 import { createClient } from 'sas-gateway/client';
+import { agendaPage } from './agenda-page.js';
+import { answerSlots, book, changeStatus } from './booking.js';
 import { readRequest, redirect, send } from './http.js';
-import { agendaPage, forgottenPage, loginPage, newPasswordPage, problemPage, termsPage } from './pages.js';
+import { forgottenPage, loginPage, newPasswordPage, problemPage, termsPage } from './pages.js';
 import { logIn, sendResetLink, setPassword } from './passwords.js';
 import { handOff, isSlotLink, logOut, receiveWebhook, startLogin } from './sas.js';
 import { Sessions } from './sessions.js';
@@ -15,20 +17,12 @@ const loggedIn = (route) => async (app, request) => {
   return visitor ? route(app, request, visitor) : redirect('/login');
 };
 
-function showAgenda({ booked }, { query }, visitor) {
-  return agendaPage(visitor, query, booked.has(query.get('slot')));
-}
-
-function book({ booked }, { url, query }, { role }) {
-  if (role !== 'sas-regulator') return problemPage(403);
-  booked.add(query.get('slot'));
-  return redirect(url.href);
-}
-
 const routes = {
   'GET /': () => redirect('/agenda'),
-  'GET /agenda': loggedIn(showAgenda),
+  'GET /agenda': loggedIn(agendaPage),
   'POST /agenda': loggedIn(book),
+  'POST /appointments': loggedIn(changeStatus),
+  'POST /sas-slots': answerSlots,
   'GET /sas-login': handOff,
   'POST /hooks/sas': receiveWebhook,
   'GET /login': (_app, { query }) => loginPage(query),
@@ -52,11 +46,11 @@ function answer(app, request) {
   return routes[`${method} ${url.pathname}`]?.(app, request) ?? problemPage(404);
 }
 
-/** A node:http handler. `settings` is { appUrl, webUrl, apiUrl, apiToken, webhookSecret, sendMail }. */
+/** A node:http handler. `settings` is { appUrl, webUrl, apiUrl, apiToken, webhookSecret, slotsSecret, sendMail }. */
 export function createEditorApp(settings) {
   const gateway = createClient({ url: settings.apiUrl, token: settings.apiToken });
   const users = new Users();
-  const app = { ...settings, gateway, users, sessions: new Sessions(gateway, users), booked: new Set() };
+  const app = { ...settings, gateway, users, sessions: new Sessions(gateway, users), appointments: [] };
 
   return async (incoming, response) => {
     try {

@@ -10,6 +10,11 @@ export const redirect = (location, cookies = []) => ({
   headers: { location, 'set-cookie': cookies },
 });
 
+export const json = (value) => ({
+  headers: { 'content-type': 'application/json' },
+  body: JSON.stringify(value),
+});
+
 /** Lax, not Strict: the browser arrives from the SAS, which is another site. */
 export function cookie({ url }, name, value, attributes = 'Path=/') {
   const secure = url.protocol === 'https:' ? '; Secure' : '';

@@ -30,7 +30,15 @@ export const PROBLEMS = {
   400: ['Demande incorrecte', 'Cette demande n’a pas pu être traitée.'],
   403: ['Action refusée', 'Votre session ne permet pas cette action.'],
   404: ['Page introuvable', 'Cette adresse ne correspond à aucune page.'],
+  409: ['Créneau indisponible', 'Ce créneau vient d’être pris, ou n’est plus proposé.'],
   503: ['Service momentanément indisponible', 'Patientez quelques secondes, puis rechargez la page.'],
+};
+
+export const STATUSES = {
+  booked: 'Confirmé',
+  cancelled: 'Annulé',
+  fulfilled: 'Honoré',
+  noshow: 'Non honoré',
 };
 
 export const METHODS = {

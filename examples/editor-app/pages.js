@@ -1,9 +1,9 @@
 import { html } from './html.js';
-import { METHODS, NOTICES, PROBLEMS, SAS_ERRORS } from './messages.js';
+import { NOTICES, PROBLEMS, SAS_ERRORS } from './messages.js';
 
 export const MIN_PASSWORD_LENGTH = 12;
 
-function page(title, content, user) {
+export function page(title, content, user) {
   const { text } = html`<!doctype html>
     <html lang="fr">
       <head>
@@ -31,15 +31,6 @@ function page(title, content, user) {
     </html>`;
   return { body: text };
 }
-
-const facts = (pairs) =>
-  html`<dl>
-    ${pairs.map(
-      ([name, value]) =>
-        html`<dt>${name}</dt>
-          <dd>${value}</dd>`,
-    )}
-  </dl>`;
 
 function notice(name) {
   const [tone, text] = NOTICES.get(name) ?? [];
@@ -110,54 +101,6 @@ export function newPasswordPage(problem) {
           <button>Enregistrer</button>
         </form>
       </section>`,
-  );
-}
-
-const dates = new Intl.DateTimeFormat('fr', {
-  dateStyle: 'full',
-  timeStyle: 'short',
-  timeZone: 'Europe/Paris',
-});
-
-function slot(query, isRegulator, isBooked) {
-  if (!query.has('slot')) return html`<p>Aucun créneau n’est sélectionné.</p>`;
-  const start = Date.parse(query.get('start'));
-  const action = isRegulator
-    ? html`<form method="post"><button>Réserver pour un patient</button></form>`
-    : html`<p class="notice">Seul un régulateur venu de la plateforme SAS peut réserver ce créneau.</p>`;
-  return html`<p class="when">${start && dates.format(start)}</p>
-    ${facts([
-      ['Praticien', query.get('practitioner')],
-      ['Lieu', query.get('place')],
-      ['Référence', query.get('slot')],
-    ])}
-    ${isBooked ? html`<p class="notice success" role="status">Ce créneau est réservé.</p>` : action}`;
-}
-
-export function agendaPage({ user, role, method }, query, isBooked) {
-  const isRegulator = role === 'sas-regulator';
-  const badge = isRegulator
-    ? html`<span class="badge granted">Régulateur SAS</span>`
-    : html`<span class="badge">Sans habilitation SAS</span>`;
-  return page(
-    'Prise de rendez-vous',
-    html`<div class="columns">
-      <section>
-        <h2>Créneau</h2>
-        ${slot(query, isRegulator, isBooked)}
-      </section>
-      <section>
-        <h2>Votre compte</h2>
-        ${facts([
-          ['Habilitation', badge],
-          ['Connexion', isRegulator ? `Par le SAS (${METHODS[method]})` : METHODS[method]],
-          ['Adresse', user.email],
-          ['Identifiant national', user.nationalId ?? 'Aucun'],
-          ['Compte', html`<code>${user.id}</code>`],
-        ])}
-      </section>
-    </div>`,
-    user,
   );
 }
 

@@ -17,6 +17,8 @@ const app = createEditorApp({
   apiUrl: process.env.SAS_API_URL,
   apiToken: process.env.SAS_API_TOKEN,
   webhookSecret: process.env.SAS_WEBHOOK_SECRET,
+  // Without it, every slot request is refused.
+  slotsSecret: process.env.SAS_SLOTS_SECRET,
   // Stands in for a mail server.
   sendMail: (mail) => console.log(JSON.stringify(mail)),
 });

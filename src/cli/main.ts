@@ -14,6 +14,7 @@ import { initCommand } from './commands/init.js';
 import { keysCommand } from './commands/keys.js';
 import { replayCommand } from './commands/replay.js';
 import { restoreCommand } from './commands/restore.js';
+import { sandboxCommand } from './commands/sandbox.js';
 import { secretCommand } from './commands/secret.js';
 import { serveCommand } from './commands/serve.js';
 import { transferCommand } from './commands/transfer.js';
@@ -27,6 +28,7 @@ const commands = [
   csrCommand,
   serveCommand,
   demoCommand,
+  sandboxCommand,
   replayCommand,
   validateCommand,
   checkCommand,

@@ -69,6 +69,8 @@ test.each([
   [['--app', 'https://app.editor.example', '--help'], 'a URL on this machine'],
   [['--login-path', 'signin'], 'starts with /'],
   [['--no-webhooks'], 'need --app'],
+  [['--slots-path', '/slots'], 'need --app'],
+  [['--practitioner', '123'], 'an RPPS or ADELI number'],
 ])('%j is wrong use', async (args, cause) => {
   expect(await run(['demo', ...args])).toMatchObject({ code: 2, stderr: expect.stringContaining(cause) });
 });

@@ -1,12 +1,14 @@
-import { Webhook } from 'standardwebhooks';
 import { expect, test } from 'vitest';
 import { SAS_ERRORS } from '../../examples/editor-app/messages.js';
 import { catalogue } from '../../src/platform/errors.js';
 import { Browser } from '../support/browser.js';
-import { startDemoWith, withoutOrigin, wordsOf } from '../support/demo.js';
+import { signed, startDemoWith, withoutOrigin, wordsOf } from '../support/demo.js';
 import { send } from '../support/http.js';
 
-const demo = await startDemoWith(process.execPath, 'examples/editor-app/server.js');
+const demo = await startDemoWith(process.execPath, 'examples/editor-app/server.js', [
+  '--slots-path',
+  '/sas-slots',
+]);
 const [AGENDA, LOGIN] = [withoutOrigin(demo.slots[0]), `${demo.appUrl}/login`];
 const password = 'twelve characters or more';
 
@@ -38,13 +40,8 @@ async function resetLink(account) {
 }
 
 function webhook(data, secret = demo.env.SAS_WEBHOOK_SECRET) {
-  const [body, now] = [JSON.stringify({ type: 'account.updated', data }), new Date()];
-  const headers = {
-    'webhook-id': 'evt_test',
-    'webhook-timestamp': Math.floor(now / 1000),
-    'webhook-signature': new Webhook(secret).sign('evt_test', now, body),
-  };
-  return send(demo.appUrl, '/hooks/sas', { method: 'POST', body, headers });
+  const body = JSON.stringify({ type: 'account.updated', data });
+  return send(demo.appUrl, '/hooks/sas', { method: 'POST', body, headers: signed(secret, body) });
 }
 
 test('a regulator lands on the slot with the role, books it, and is sent no email', async () => {
@@ -53,6 +50,29 @@ test('a regulator lands on the slot with the role, books it, and is sent no emai
   expect(wordsOf(agenda)).toContain('Régulateur SAS');
   expect(wordsOf(await browser.follow(AGENDA, { form: {} }))).toContain('Ce créneau est réservé');
   expect(mailsTo(account)).toEqual([]);
+});
+
+test("a slot request must be signed with the slots' own secret", async () => {
+  const body = JSON.stringify({ from: '2000-01-01', to: '9999-01-01', practitioners: [], associations: [] });
+  const ask = (secret) =>
+    send(demo.appUrl, '/sas-slots', { method: 'POST', body, headers: signed(secret, body) });
+  expect((await ask(demo.env.SAS_SLOTS_SECRET)).body).toEqual({ agendas: [] });
+  expect((await ask(demo.env.SAS_WEBHOOK_SECRET)).status).toBe(401);
+});
+
+test('only the regulator who booked changes an appointment, and only to a known status', async () => {
+  const [first, second] = [await regulator(), await regulator()];
+  const booked = await first.browser.follow(withoutOrigin(demo.slots[2]), { form: {} });
+  const [, id] = /name="id" value="(.*?)"/.exec(booked.text);
+  const change = ({ browser }, status) =>
+    browser.request(`${demo.appUrl}/appointments`, { form: { id, status } });
+  expect((await change(second, 'cancelled')).status).toBe(403);
+  expect((await change(first, 'deleted')).status).toBe(400);
+  await change(first, 'fulfilled');
+  expect((await demo.api(`/appointments/${id}`)).body).toMatchObject({
+    accountId: first.account.id,
+    status: 'fulfilled',
+  });
 });
 
 test('a withdrawal holds from the next request, and the next login says why', async () => {

@@ -14,6 +14,7 @@ import { freePort } from '../support/scratch.js';
 /** The example files that tests run: here, in editor-app.test.ts, and in test/system. */
 const TESTED = [
   'editor-app/app.js',
+  'editor-app/booking.js',
   'editor-app/sas.js',
   'editor-app/sas-gateway.yaml',
   'editor-app/sessions.js',

@@ -70,7 +70,8 @@ export function gestures(demo) {
     },
     async clickSlot(page) {
       await page.goto(demo.url);
-      await press(page, 'Dr Paul N’Diaye');
+      const slot = page.getByRole('link', { name: 'Dr Paul N’Diaye' }).first();
+      await Promise.all([page.waitForEvent('load'), slot.click()]);
     },
   };
 }

@@ -3,6 +3,7 @@ import { randomInt } from 'node:crypto';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { Webhook } from 'standardwebhooks';
 import { parse } from 'yaml';
 import { packagePath } from '../../src/platform/package.js';
 import { CLI } from './cli.js';
@@ -41,8 +42,17 @@ const unescape = (text) => text.replace(/&#(\d+);/g, (_, code) => String.fromCha
 
 export const linksOf = ({ text }) => [...text.matchAll(/href="([^"]*)"/g)].map(([, href]) => unescape(href));
 
+export const slotLinksOf = (page) => linksOf(page).filter((link) => link.includes('origin='));
+
 /** Where a click on a slot must land. */
 export const withoutOrigin = (slot) => slot.replace('&origin=sas-integration', '');
+
+/** The headers with which the gateway would send `body` to an app. */
+export const signed = (secret, body, time = new Date()) => ({
+  'webhook-id': 'evt_test',
+  'webhook-timestamp': Math.floor(time / 1000),
+  'webhook-signature': new Webhook(secret).sign('evt_test', time, body),
+});
 
 /** The fields of the sandbox's form, for someone whom no other test uses. */
 export function somebody(fields = {}) {
@@ -71,10 +81,13 @@ export async function startDemo(args = ['--port', '0'], options = {}) {
       headers: { 'content-type': 'application/x-www-form-urlencoded', ...more },
       body: String(new URLSearchParams(form)),
     });
-  const slots = linksOf(await send(url, '/')).filter((link) => link.includes('origin='));
+  /** The first slot of each agenda that the sandbox's search finds now. */
+  const search = async () =>
+    (await send(url, '/')).text.split('class="slots"').flatMap((text) => slotLinksOf({ text }).slice(0, 1));
+  const slots = await search();
   return {
     ...program,
-    ...{ url, folder, config, api, account, post, slots },
+    ...{ url, folder, config, api, account, post, search, slots },
     appUrl: config.app.baseUrl,
     webUrl: config.web.baseUrl,
     /** Creates a regulator with the sandbox's form, and gives the account. */
@@ -101,5 +114,7 @@ export async function startDemoWith(command, example, args = []) {
     [...demo.output().matchAll(/export (\w+)=(\S+)/g)].map((pair) => pair.slice(1)),
   );
   const app = await startProgram(command, [packagePath(example)], 'Listening', { env: { ...env, PORT } });
+  // The first search found no app.
+  demo.slots.splice(0, Infinity, ...(await demo.search()));
   return { ...demo, app, env };
 }

@@ -19,6 +19,37 @@ async function atTheAgenda(options = {}) {
   return { ...desk, account };
 }
 
+test('the whole journey: a search, a click, a login, a booking that reaches the SAS, and its cancellation', async () => {
+  const { context, page, account } = await atTheAgenda();
+  const sas = await context.newPage();
+  const slot = sas.locator(`a[href="${demo.slots[1]}"]`);
+  const received = async () => {
+    await sas.goto(demo.url);
+    return sas.locator('#appointments li').allInnerTexts();
+  };
+  const row = (status) => [
+    expect.stringMatching(new RegExp(`11:00 ${status}.*899700000203.*${nameOf(account)}`, 's')),
+  ];
+  expect([await received(), await slot.count()]).toEqual([[], 1]);
+
+  await press(page, 'Réserver');
+  await expect.poll(received).toEqual(row('Confirmé'));
+  expect(await slot.count()).toBe(0);
+  expect(await sas.locator('details[open]').innerText()).toMatch(
+    /^201.*POST https:\S+\/Appointment\n.*"booked"/s,
+  );
+
+  await press(page, 'Annuler');
+  await expect.poll(received).toEqual(row('Annulé'));
+  expect(await slot.count()).toBe(1);
+  expect(await sas.locator('details[open]').innerText()).toMatch(/^200.*PUT \S+\?identifier=.*"cancelled"/s);
+
+  await press(sas, 'SOS Médecins');
+  await sas.getByRole('link', { name: '18:20' }).last().click();
+  await press(sas, 'Réserver');
+  await expect.poll(async () => (await received())[0]).toMatch(/18:20 Confirmé\s+SOS Médecins/);
+});
+
 test('a regulator is provisioned, accepts the terms once, lands on the slot, and is out once withdrawn', async () => {
   const { context, page } = await newDesk();
   const person = somebody();

@@ -33,6 +33,12 @@ test("the sandbox's pages pass axe and their CSP, and fit a phone", async () => 
   await fill(page, somebody());
   await press(page, 'Pro Santé Connect');
   await inspect(desk, 'home-in-use', 'Plateforme SAS simulée');
+  await press(page, /^CPTS$/);
+  await inspect(desk, 'home-cpts', 'Plateforme SAS simulée');
+  await press(page, 'SOS Médecins');
+  await page.getByLabel('SIRET').fill(',');
+  await press(page, 'Rechercher');
+  await inspect(desk, 'home-search-refused', 'Plateforme SAS simulée');
   await press(page, 'Quitter le poste');
   await press(page, 'Modifier Idris Benhaïm');
   await inspect(desk, 'edit-regulator', 'Modifier un régulateur');
@@ -54,6 +60,10 @@ test("the gateway's pages, and those on the way, pass axe and their CSP, and fit
   await inspect(desk, 'agenda', 'Prise de rendez-vous');
   await press(page, 'Réserver');
   await inspect(desk, 'agenda-booked', 'Prise de rendez-vous');
+  await page.goto(demo.url);
+  await inspect(desk, 'home-booked', 'Plateforme SAS simulée');
+  await press(page, 'Ouvrir l’agenda');
+  await inspect(desk, 'agenda-all', 'Prise de rendez-vous');
 
   await page.goto(`${demo.appUrl}/login/psc`);
   await inspect(desk, 'psc-login', 'Pro Santé Connect simulé');

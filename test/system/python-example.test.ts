@@ -1,8 +1,13 @@
 import { expect, test } from 'vitest';
 import { Browser } from '../support/browser.js';
-import { startDemoWith, withoutOrigin } from '../support/demo.js';
+import { signed, startDemoWith, withoutOrigin, wordsOf } from '../support/demo.js';
+import { send } from '../support/http.js';
 
-const demo = await startDemoWith('python3', 'examples/python/app.py', ['--no-webhooks']);
+const demo = await startDemoWith('python3', 'examples/python/app.py', [
+  '--no-webhooks',
+  '--slots-path',
+  '/sas-slots',
+]);
 const AGENDA = withoutOrigin(demo.slots[0]);
 
 async function regulator() {
@@ -13,10 +18,35 @@ async function regulator() {
 
 test('a regulator lands on the slot, and is out from the request after a withdrawal', async () => {
   const { account, browser, page } = await regulator();
-  expect(page).toMatchObject({ url: AGENDA, text: `Bonjour Zoé ${account.familyName}.` });
+  expect(page).toMatchObject({
+    url: AGENDA,
+    text: expect.stringContaining(`<p>Bonjour Zoé ${account.familyName}.</p>`),
+  });
   await demo.post(`/regulators/${account.id}/withdraw`);
   expect((await browser.request(AGENDA)).location).toBe(`${demo.appUrl}/login`);
   expect(demo.app.output()).not.toContain('ticket');
+});
+
+test('a booked slot leaves the search and reaches the SAS, and so does its cancellation', async () => {
+  const { browser } = await regulator();
+  const home = async () => wordsOf(await send(demo.url, '/'));
+  await browser.follow(AGENDA, { form: { status: 'booked' } });
+  await expect.poll(home).toContain('09:20 Confirmé Praticien 899700000104');
+  expect(await demo.search()).not.toEqual(demo.slots);
+  expect((await browser.request(AGENDA, { form: { status: 'booked' } })).status).toBe(409);
+  await browser.follow(AGENDA, { form: { status: 'cancelled' } });
+  await expect.poll(home).toContain('09:20 Annulé Praticien 899700000104');
+  expect(await demo.search()).toEqual(demo.slots);
+});
+
+test('a slot request must be signed, recently, with its own secret', async () => {
+  const [body, secret] = [JSON.stringify({ practitioners: [] }), demo.env.SAS_SLOTS_SECRET];
+  const ask = (headers) => send(demo.appUrl, '/sas-slots', { method: 'POST', body, headers });
+  expect((await ask(signed(secret, body))).body).toEqual({ agendas: [] });
+  const old = signed(secret, body, new Date(Date.now() - 600_000));
+  for (const headers of [{}, old, signed(demo.env.SAS_WEBHOOK_SECRET, body), signed(secret, '{}')]) {
+    expect((await ask(headers)).status).toBe(401);
+  }
 });
 
 test('a ticket opens no session in another browser, nor twice, nor when it is missing', async () => {

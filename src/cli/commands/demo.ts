@@ -10,6 +10,7 @@ import type { Demo } from '../../tools/sandbox/demo.js';
 import type { DemoOptions, Editor } from '../../tools/sandbox/setup.js';
 import { examples } from '../options.js';
 import { printLine } from '../print/terminal.js';
+import { associationOption, practitionerOption } from '../sandbox-options.js';
 
 interface Options extends Omit<DemoOptions, 'editor'> {
   app?: string;
@@ -17,9 +18,10 @@ interface Options extends Omit<DemoOptions, 'editor'> {
   loginPath: string;
   webhookPath: string;
   webhooks: boolean;
+  slotsPath?: string;
 }
 
-const APP_OPTIONS = ['handoffPath', 'loginPath', 'webhookPath', 'webhooks'];
+const APP_OPTIONS = ['handoffPath', 'loginPath', 'webhookPath', 'webhooks', 'slotsPath'];
 
 function parsePort(text: string): number {
   if (/^\d+$/.test(text) && Number(text) <= 65530) return Number(text);
@@ -38,7 +40,14 @@ function parsePath(text: string): string {
   throw new InvalidArgumentError('Give a path that starts with /.');
 }
 
-function editorOf({ app, handoffPath, loginPath, webhookPath, webhooks }: Options): Editor | undefined {
+function editorOf({
+  app,
+  handoffPath,
+  loginPath,
+  webhookPath,
+  webhooks,
+  slotsPath,
+}: Options): Editor | undefined {
   if (app === undefined) return undefined;
   const { origin } = new URL(app);
   return {
@@ -46,9 +55,11 @@ function editorOf({ app, handoffPath, loginPath, webhookPath, webhooks }: Option
     loginUrl: origin + loginPath,
     handoffUrl: origin + handoffPath,
     webhookUrl: webhooks ? origin + webhookPath : undefined,
+    slotsUrl: slotsPath && origin + slotsPath,
     // An app that already has them keeps working when the demo restarts.
     apiToken: process.env.SAS_API_TOKEN || undefined,
     webhookSecret: process.env.SAS_WEBHOOK_SECRET || undefined,
+    slotsSecret: process.env.SAS_SLOTS_SECRET || undefined,
   };
 }
 
@@ -68,10 +79,13 @@ function appLines({ setup: { editor, webUrl, apiUrl } }: Demo): string[] {
     SAS_API_URL: apiUrl,
     SAS_API_TOKEN: editor.apiToken,
     SAS_WEBHOOK_SECRET: editor.webhookSecret,
+    ...(editor.slotsUrl && { SAS_SLOTS_SECRET: editor.slotsSecret }),
   };
   return [
     'Your app:',
-    `  slots open          ${editor.agendaUrl}`,
+    editor.slotsUrl
+      ? `  slots come from     ${editor.slotsUrl}`
+      : `  made-up slots open  ${editor.agendaUrl} (--slots-path searches yours)`,
     `  tickets go to       ${editor.handoffUrl}`,
     `  refusals go to      ${editor.loginUrl}`,
     `  webhooks go to      ${editor.webhookUrl ?? 'nowhere'}`,
@@ -82,8 +96,15 @@ function appLines({ setup: { editor, webUrl, apiUrl } }: Demo): string[] {
   ];
 }
 
+function searchFlags({ practitioners, associations }: Demo['directory']): string {
+  return [
+    ...practitioners.map((id) => `--practitioner ${quoted(id)}`),
+    ...associations.map((id) => `--association ${quoted(id)}`),
+  ].join(' ');
+}
+
 function welcome(demo: Demo, ownApp: boolean): string[] {
-  const { setup, files, replayed } = demo;
+  const { setup, files, replayed, directory } = demo;
   const width = Math.max(...replayed.map(({ file }) => basename(file).length));
   // As it was started: under `npm run demo`, sas-gateway is not on the PATH.
   const command = quoted(process.argv[1] ?? 'sas-gateway');
@@ -99,6 +120,14 @@ function welcome(demo: Demo, ownApp: boolean): string[] {
     `    -H 'Content-Type: application/fhir+json' \\`,
     `    --data-binary ${quoted(`@${files.regulator}`)}`,
     '',
+    ...(setup.editor.slotsUrl
+      ? [
+          "Rehearse ANS's acceptance:",
+          `  ${command} check --config ${quoted(files.config)} \\`,
+          `    ${searchFlags(directory)}`,
+          '',
+        ]
+      : []),
     'See what the gateway holds:',
     `  ${command} accounts list --config ${quoted(files.config)}`,
     `  ${command} events --config ${quoted(files.config)}`,
@@ -112,7 +141,9 @@ function welcome(demo: Demo, ownApp: boolean): string[] {
 
 async function run(options: Options, command: Command): Promise<void> {
   if (!options.app && APP_OPTIONS.some((name) => command.getOptionValueSource(name) === 'cli')) {
-    command.error('error: --handoff-path, --login-path, --webhook-path and --no-webhooks need --app');
+    command.error(
+      'error: --handoff-path, --login-path, --webhook-path, --slots-path and --no-webhooks need --app',
+    );
   }
   const folder = mkdtempSync(join(tmpdir(), 'sas-gateway-demo-'));
   process.on('exit', () => rmSync(folder, { recursive: true, force: true, maxRetries: 3 }));
@@ -154,6 +185,16 @@ export function demoCommand(program: Command): void {
     .option('--login-path <path>', 'where your app shows refused logins', parsePath, '/login')
     .option('--webhook-path <path>', 'where your app receives webhooks', parsePath, '/hooks/sas')
     .option('--no-webhooks', 'send your app no webhooks')
-    .addHelpText('after', examples('demo', 'demo --idp-connect psc --app http://localhost:3000/agenda'))
+    .option(
+      '--slots-path <path>',
+      'where your app answers slot searches; without it, slots are made up',
+      parsePath,
+    )
+    .addOption(practitionerOption())
+    .addOption(associationOption())
+    .addHelpText(
+      'after',
+      examples('demo', 'demo --idp-connect psc --app http://localhost:3000/agenda --slots-path /sas-slots'),
+    )
     .action(run);
 }

@@ -15,6 +15,12 @@ const DEVELOPMENT_STEPS = [
   "  sas-gateway check    run ANS's scenarios",
 ];
 
+const SANDBOX_STEPS = [
+  'Next, in that folder:',
+  '  sas-gateway serve               run the gateway',
+  '  sas-gateway sandbox --example   play the SAS and the example app, from another terminal',
+];
+
 const productionSteps = ({ fhirUrl, appUrl }: Production): string[] => [
   ...((fhirUrl + appUrl).includes(UNSET_HOST)
     ? [`First replace ${UNSET_HOST} with your own hosts, in the file and below.`, '']
@@ -47,6 +53,11 @@ export function initCommand(program: Command): void {
     .command('init')
     .description('write a configuration, development certificates and fixtures')
     .argument('[dir]', 'the folder, which is made if need be', '.')
+    .addOption(
+      new Option('--sandbox', 'turn on login, slots and appointments, for the sandbox').conflicts(
+        'production',
+      ),
+    )
     .option('--production', 'write only a configuration for the real SAS')
     .addOption(
       productionOption('--environment <name>', 'its SAS environment', 'sas-prod').choices([
@@ -70,10 +81,14 @@ export function initCommand(program: Command): void {
         'init --production --fhir-url https://sas.editor.example:8443/fhir --app-url https://rdv.editor.example',
       ),
     )
-    .action(async (dir: string, options: Production & { production?: true }) => {
+    .action(async (dir: string, options: Production & { production?: true; sandbox?: true }) => {
       const { initialize } = await import('../../tools/qa/init.js');
       const folder = resolve(dir);
-      const { written, kept, toIgnore } = await initialize(folder, options.production && options);
+      const { written, kept, toIgnore } = await initialize(
+        folder,
+        options.production && options,
+        options.sandbox,
+      );
       const tops = new Set(written.map((name) => name.replace(/\/.*/, '/')));
       const lines = [
         `Wrote in ${folder}: ${[...tops].join(', ')}`,
@@ -83,7 +98,11 @@ export function initCommand(program: Command): void {
           : []),
         ...toIgnore.map((line) => `  ${line}`),
         '',
-        ...(options.production ? productionSteps(options) : DEVELOPMENT_STEPS),
+        ...(options.production
+          ? productionSteps(options)
+          : options.sandbox
+            ? SANDBOX_STEPS
+            : DEVELOPMENT_STEPS),
       ];
       for (const line of lines) printLine(line);
     });

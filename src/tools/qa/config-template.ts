@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
 
 /** A first configuration, with fresh secrets. What is commented out loads as it stands once uncommented. */
-export function configTemplate(): string {
+function commentedTemplate(): string {
   return `# yaml-language-server: $schema=./sas-gateway.schema.json
 #
 # This file holds secrets. Paths are relative to it.
@@ -45,11 +45,17 @@ sas:
     # The subject of certs/client.pem. ANS gives the real ones.
     clients:
       - { cn: ${DEVELOPMENT_CLIENT.cn}, ou: "${DEVELOPMENT_CLIENT.ou}" }
-    # To log regulators in (INT_SSO), uncomment login here, and web and app below.
+    # Logging regulators in (INT_SSO) takes login here, and web and app below.
     # login:
+    #   issuer: http://127.0.0.1:8400/realms/sas # Where "sas-gateway sandbox" plays the SAS. Remove it for the real one.
     #   clientId: given-by-ans
     #   clientSecret: given-by-ans
     #   idpConnect: any # "psc" refuses regulators who entered the SAS with a password.
+    # Reporting appointments (INT_R03) takes this, and app below. These values are the sandbox's.
+    # appointments:
+    #   url: https://127.0.0.1:8405/fhir
+    #   clientCertificate: { cert: certs/client.pem, key: certs/client.key }
+    #   ca: [certs/ca.pem]
 
 # The listener that browsers reach.
 # web:
@@ -62,14 +68,21 @@ sas:
 #   loginUrl: http://localhost:3000/login
 #   handoffUrl: http://localhost:3000/sas-login # Leave it out for forward-auth.
 #   terms: { version: "1", url: "http://localhost:3000/terms" } # Or false, if your app asks.
+#   slots: { url: "http://localhost:3000/sas-slots", secret: "whsec_${randomBytes(32).toString('base64')}" }
 #   webhook:
 #     url: http://localhost:3000/hooks/sas
 #     secret: "whsec_${randomBytes(32).toString('base64')}"
 
-# What replay and check present when they are given no flags.
+# What the sandbox presents, as do replay and check when they are given no flags.
 qa:
   cert: certs/client.pem
   key: certs/client.key
   ca: certs/ca.pem
 `;
+}
+
+/** For the sandbox, every flow is on. */
+export function configTemplate(sandbox = false): string {
+  const template = commentedTemplate();
+  return sandbox ? template.replace(/^( *)# (?= *[a-z][A-Za-z]*:)/gm, '$1') : template;
 }

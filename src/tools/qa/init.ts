@@ -47,7 +47,7 @@ async function developmentFiles(folder: string, kept: string[]): Promise<NewFile
   return [...examples, ...pki];
 }
 
-async function fill(folder: string, production?: Production): Promise<Initialized> {
+async function fill(folder: string, production?: Production, sandbox = false): Promise<Initialized> {
   fs.mkdirSync(folder, { recursive: true });
   refuseExisting(folder, [{ name: CONFIG }]);
 
@@ -62,7 +62,7 @@ async function fill(folder: string, production?: Production): Promise<Initialize
 
   const own =
     kept.includes('.gitignore') && fs.readFileSync(join(folder, '.gitignore'), 'utf8').split(/\r?\n/);
-  const content = production ? productionTemplate(production) : configTemplate();
+  const content = production ? productionTemplate(production) : configTemplate(sandbox);
   files.push({ name: CONFIG, content, mode: 0o600 });
   writeAll(folder, files);
   return {
@@ -73,9 +73,13 @@ async function fill(folder: string, production?: Production): Promise<Initialize
 }
 
 /** Makes a folder in which serve, replay and check work with no flags, or one for the real SAS. It changes no file that exists. */
-export async function initialize(folder: string, production?: Production): Promise<Initialized> {
+export async function initialize(
+  folder: string,
+  production?: Production,
+  sandbox = false,
+): Promise<Initialized> {
   try {
-    return await fill(folder, production);
+    return await fill(folder, production, sandbox);
   } catch (error) {
     if (!(error instanceof Error && 'syscall' in error)) throw error;
     throw new OperatorError(`${folder} cannot be set up, and no file was written: ${explain(error)}.`);

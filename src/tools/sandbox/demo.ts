@@ -2,7 +2,6 @@ import { readFile, writeFile } from 'node:fs/promises';
 import { createServer, type RequestListener, type Server } from 'node:http';
 import { createServer as createTlsServer } from 'node:https';
 import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { destination } from 'pino';
 import { stringify } from 'yaml';
 import { regulatorResource } from '../../doors/fhir/resources.js';
@@ -11,18 +10,20 @@ import { loadConfig } from '../../platform/config/load.js';
 import { createLogger } from '../../platform/log.js';
 import { packagePath } from '../../platform/package.js';
 import { createPki, writePki } from '../../platform/pki/development.js';
-import { connectReceiver } from '../qa/receiver.js';
 import { replay, type ReplayResult } from '../qa/replay.js';
-import { guard } from './guard.js';
+import { exampleApp } from './example-app.js';
+import { pathUnder } from './oidc.js';
 import { listen, reservePorts } from './ports.js';
-import { pscBackChannel, pscProvider, sasProvider } from './providers.js';
-import { Roster } from './roster.js';
-import type { Mail } from './sandbox.js';
+import { pscBackChannel, pscProvider } from './providers.js';
+import { createSandbox, type Mail } from './sandbox.js';
+import type { Directory } from './search.js';
 import { buildSandboxServer } from './server.js';
 import { configurationOf, type DemoOptions, planSetup, type Setup } from './setup.js';
+import { stageOf } from './stage.js';
 
 export interface Demo {
   setup: Setup;
+  directory: Directory;
   replayed: ReplayResult[];
   files: Record<'config' | 'log' | 'ca' | 'cert' | 'key' | 'regulator', string>;
 }
@@ -36,21 +37,6 @@ const TO_SEND = {
   technicalId: null,
   active: true,
 };
-
-/** The example as it ships, in plain JavaScript. Beside an editor's own app, it still serves the terms. */
-async function exampleApp(
-  { exampleUrl, webUrl, apiUrl, editor }: Setup,
-  mails: Mail[],
-): Promise<RequestListener> {
-  const { createEditorApp } = (await import(
-    pathToFileURL(packagePath('examples/editor-app/app.js')).href
-  )) as {
-    createEditorApp: (settings: object) => RequestListener;
-  };
-  const { apiToken, webhookSecret } = editor;
-  const sendMail = (mail: Mail): number => mails.unshift(mail);
-  return createEditorApp({ appUrl: exampleUrl, webUrl, apiUrl, apiToken, webhookSecret, sendMail });
-}
 
 /**
  * The gateway, the stand-in SAS and the example app, with their files in `folder`. They run until the process
@@ -77,25 +63,27 @@ export async function startDemo(folder: string, options: DemoOptions): Promise<D
   await writeFile(files.config, stringify(configurationOf(setup)), { mode: 0o600 });
   const config = loadConfig(files.config);
 
-  const receiver = await connectReceiver({ url: setup.fhirUrl, ca: files.ca, identity: files });
-  const roster = new Roster(receiver, setup);
-  const [sas, psc] = [sasProvider(setup, roster), pscProvider(setup, roster)];
+  const stage = await stageOf(config);
+  const sandbox = await createSandbox(stage, options);
+  const { roster, receiver, book, directory } = sandbox;
+  const psc = pscProvider(stage, setup.psc, roster);
   const mails: Mail[] = [];
   const pages = await buildSandboxServer({
-    setup,
-    roster,
-    sas,
-    psc,
+    ...{ ...sandbox, psc, agendaUrl: setup.editor.agendaUrl },
     mails: options.editor ? undefined : mails,
   });
+  // One port serves all that needs a client certificate.
+  const mutualTls: RequestListener = (request, response) =>
+    (book && !pathUnder(psc, request.url) ? book.listener : pscBackChannel(psc))(request, response);
   const servers: [Server, number][] = [
-    [createServer(guard(setup.sandboxUrl, pages)), ports.sandbox],
-    [createServer(guard(setup.exampleUrl, await exampleApp(setup, mails))), ports.example],
-    [createTlsServer({ cert, key, ca, requestCert: true }, pscBackChannel(psc)), ports.psc],
+    [createServer(pages), ports.sandbox],
+    // Beside an editor's own app, it still serves the terms.
+    [createServer(await exampleApp(setup.exampleUrl, stage, config, mails)), ports.example],
+    [createTlsServer({ cert, key, ca, requestCert: true }, mutualTls), ports.mutualTls],
   ];
 
   release();
   await Promise.all(servers.map(([server, port]) => listen(server, port)));
   await startGateway(config, { log: createLogger(config.logLevel, destination(files.log)) });
-  return { setup, files, replayed: await replay(receiver, [packagePath('examples/fixtures')]) };
+  return { setup, files, directory, replayed: await replay(receiver, [packagePath('examples/fixtures')]) };
 }

@@ -42,6 +42,7 @@ export function loginRoutes(app: FastifyInstance, { roster, sas, psc }: Sandbox)
     sitDown(reply, body, `/login/sas/${encodeURIComponent(params.uid)}`),
   );
 
+  if (!psc) return;
   app.get('/login/psc/:uid', () => pscLoginPage(roster.members.filter(({ nationalId }) => nationalId)));
   app.post<Choice>('/login/psc/:uid', withChoice, async ({ body, raw }, reply) => {
     if (!roster.get(body.regulator)?.nationalId) return reply.callNotFound();

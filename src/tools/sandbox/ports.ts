@@ -1,12 +1,12 @@
 import { once } from 'node:events';
 import { type AddressInfo, createServer, type Server } from 'node:net';
 
-const LISTENERS = ['sandbox', 'example', 'web', 'api', 'fhir', 'psc'] as const;
+const LISTENERS = ['sandbox', 'example', 'web', 'api', 'fhir', 'mutualTls'] as const;
 
 export type Ports = Record<(typeof LISTENERS)[number], number>;
 
-export async function listen<S extends Server>(server: S, port: number): Promise<S> {
-  await once(server.listen(port, '127.0.0.1'), 'listening');
+export async function listen<S extends Server>(server: S, port: number, host = '127.0.0.1'): Promise<S> {
+  await once(server.listen(port, host), 'listening');
   return server;
 }
 

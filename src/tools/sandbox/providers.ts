@@ -1,20 +1,35 @@
 import { randomUUID } from 'node:crypto';
 import type { RequestListener } from 'node:http';
 import type { ClientMetadata, Provider } from 'oidc-provider';
+import { under } from '../../platform/config/addresses.js';
 import { createProvider, handOver } from './oidc.js';
 import type { Roster } from './roster.js';
-import { CLIENT_ID, type Setup } from './setup.js';
+import type { Stage } from './stage.js';
 
-const clientOf = ({ webUrl, editor }: Setup, secret: string): ClientMetadata => ({
-  client_id: CLIENT_ID,
-  client_secret: secret,
-  redirect_uris: [`${webUrl}/callback`],
-  post_logout_redirect_uris: [editor.loginUrl],
+interface Registration {
+  issuer: string;
+  clientId: string;
+  clientSecret?: string;
+}
+
+const clientOf = ({ webUrl, loginUrl }: Stage, { clientId, clientSecret }: Registration): ClientMetadata => ({
+  client_id: clientId,
+  client_secret: clientSecret,
+  redirect_uris: [under(webUrl, '/callback')],
+  post_logout_redirect_uris: [loginUrl],
 });
 
-/** The SAS's Keycloak, with the ID token of INT_SSO, 2.4.4. */
-export function sasProvider(setup: Setup, roster: Roster): Provider {
-  return createProvider('sas', setup.sas.issuer, clientOf(setup, setup.sas.clientSecret), {
+/** The SAS's Keycloak, with the ID token of INT_SSO, 2.4.4, and the client as the gateway has it. */
+export function sasProvider(stage: Stage, roster: Roster): Provider {
+  const { issuer, clientId, clientAuth, idTokenAlg, postLogoutUrl = stage.loginUrl } = stage.login;
+  const client = {
+    ...clientOf(stage, stage.login),
+    token_endpoint_auth_method: clientAuth,
+    id_token_signed_response_alg: idTokenAlg,
+    post_logout_redirect_uris: [postLogoutUrl],
+  };
+  return createProvider('sas', issuer, client, {
+    enabledJWA: { idTokenSigningAlgValues: [idTokenAlg] },
     conformIdTokenClaims: false,
     claims: {
       openid: ['sub', 'acr', 'auth_time', 'jti', 'typ', 'azp', 'session_state'],
@@ -30,7 +45,7 @@ export function sasProvider(setup: Setup, roster: Roster): Provider {
             sub,
             jti: randomUUID(),
             typ: 'ID',
-            azp: CLIENT_ID,
+            azp: clientId,
             session_state: login?.sessionUid,
             email_verified: false,
             preferred_username: regulator.email,
@@ -43,12 +58,12 @@ export function sasProvider(setup: Setup, roster: Roster): Provider {
 }
 
 /** Pro Santé Connect knows a professional by national id, and gives no email. */
-export function pscProvider(setup: Setup, roster: Roster): Provider {
+export function pscProvider(stage: Stage, registration: Registration, roster: Roster): Provider {
   const client = {
-    ...clientOf(setup, setup.psc.clientSecret),
+    ...clientOf(stage, registration),
     grant_types: ['authorization_code', 'refresh_token'],
   };
-  return createProvider('psc', setup.psc.issuer, client, {
+  return createProvider('psc', registration.issuer, client, {
     acrValues: ['eidas1'],
     issueRefreshToken: () => true,
     claims: {

@@ -4,14 +4,13 @@ import type { Identifier, Regulator } from '../../domain/accounts/rules.js';
 import { regulatorResource } from '../../doors/fhir/resources.js';
 import type { Exchange } from '../qa/exchange.js';
 import type { Receiver } from '../qa/receiver.js';
-import type { Setup } from './setup.js';
+import type { Entry, Journal } from './journal.js';
+import type { Stage } from './stage.js';
 
 /** A user of the stand-in SAS. `id` is their `sub` at its provider. */
 export type Member = Regulator & { id: string };
 
-export type Push = Exchange & { title: string };
-
-const PUSHES_KEPT = 20;
+export type Push = Exchange & Entry;
 
 /** Someone who can log in to the SAS, and whom it has never sent to the editor. */
 export const STRANGER: Member = {
@@ -45,12 +44,11 @@ function changeOf(before: Regulator | undefined, after: Regulator): string {
  */
 export class Roster {
   members: Member[] = [];
-  /** Newest first. */
-  pushes: Push[] = [];
 
   constructor(
     private readonly receiver: Receiver,
-    private readonly setup: Setup,
+    private readonly stage: Stage,
+    private readonly journal: Journal,
   ) {}
 
   /** Everyone who can log in. The stranger gives way to an account with that email, which has another `sub`. */
@@ -64,15 +62,18 @@ export class Roster {
   }
 
   async refresh(): Promise<void> {
-    const { apiUrl, editor } = this.setup;
-    const headers = { authorization: `Bearer ${editor.apiToken}` };
+    const { apiUrl, apiToken, environment } = this.stage;
+    const headers = { authorization: `Bearer ${apiToken}` };
     const accounts: Account[] = [];
     for (let query: string | null = ''; query !== null;) {
-      const answer = await fetch(`${apiUrl}/accounts${query}`, { headers });
+      const answer = await fetch(`${apiUrl}/accounts?environment=${environment}${query}`, {
+        headers,
+        redirect: 'error',
+      });
       if (!answer.ok) throw new Error(`The api listener answered ${answer.status}.`);
       const { items, next } = (await answer.json()) as { items: Account[]; next: string | null };
       accounts.push(...items);
-      query = next && `?after=${encodeURIComponent(next)}`;
+      query = next && `&after=${encodeURIComponent(next)}`;
     }
     this.members = accounts.sort((a, b) => a.createdAt.localeCompare(b.createdAt));
   }
@@ -84,8 +85,12 @@ export class Roster {
     const exchange = await (before
       ? this.receiver.put(body, identifierOf(before))
       : this.receiver.post(body));
-    const push = { ...exchange, title: `${changeOf(before, regulator)} · ${nameOf(regulator)}` };
-    this.pushes = [push, ...this.pushes].slice(0, PUSHES_KEPT);
+    const push: Push = {
+      ...exchange,
+      caller: 'sas',
+      title: `${changeOf(before, regulator)} · ${nameOf(regulator)}`,
+    };
+    this.journal.record(push);
     return push;
   }
 }

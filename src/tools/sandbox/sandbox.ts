@@ -1,6 +1,12 @@
 import type { Provider } from 'oidc-provider';
-import type { Roster } from './roster.js';
-import type { Setup } from './setup.js';
+import { Outbound } from '../../platform/outbound/client.js';
+import { connectReceiver, type Receiver } from '../qa/receiver.js';
+import { AppointmentBook } from './appointments.js';
+import { Journal } from './journal.js';
+import { sasProvider } from './providers.js';
+import { Roster } from './roster.js';
+import { type Directory, EXAMPLE_DIRECTORY } from './search.js';
+import type { Stage } from './stage.js';
 
 /** What the example app would have sent by email. */
 export interface Mail {
@@ -11,10 +17,46 @@ export interface Mail {
 
 /** What the sandbox's routes and pages are built from. */
 export interface Sandbox {
-  setup: Setup;
+  stage: Stage;
+  journal: Journal;
+  /** To the gateway's fhir listener: accounts, then searches. */
+  receiver: Receiver;
+  searcher: Outbound;
   roster: Roster;
+  directory: Directory;
+  /** The page that made-up slots open, when the gateway answers no search. */
+  agendaUrl: string;
+  book?: AppointmentBook;
   sas: Provider;
-  psc: Provider;
+  /** In the demo alone. */
+  psc?: Provider;
   /** Newest first. Absent when slots lead to an editor's own app. */
   mails?: Mail[];
+}
+
+/** Whom to search for, from the command line. What is left out is the example's. */
+export interface SearchOptions {
+  practitioner?: string[];
+  association?: string[];
+}
+
+export async function createSandbox(stage: Stage, options: SearchOptions): Promise<Sandbox> {
+  const { qa, fhirUrl, appointments } = stage;
+  const journal = new Journal();
+  const receiver = await connectReceiver({ url: fhirUrl, ca: qa.ca, identity: qa });
+  // The SAS waits 7 seconds.
+  const limits = { timeoutSeconds: 7, maxBytes: 64 * 1024 * 1024 };
+  const searcher = new Outbound('qa', { ...limits, proxy: false, ca: qa.ca, clientCertificate: qa });
+  await searcher.load();
+  const roster = new Roster(receiver, stage, journal);
+  return {
+    ...{ stage, journal, receiver, searcher, roster },
+    directory: {
+      practitioners: options.practitioner ?? EXAMPLE_DIRECTORY.practitioners,
+      associations: options.association ?? EXAMPLE_DIRECTORY.associations,
+    },
+    agendaUrl: stage.appUrl,
+    book: appointments && new AppointmentBook(appointments, journal),
+    sas: sasProvider(stage, roster),
+  };
 }

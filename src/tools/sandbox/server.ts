@@ -4,10 +4,11 @@ import formbody from '@fastify/formbody';
 import Fastify, { type FastifyError } from 'fastify';
 import { HTML_TYPE } from '../../doors/web/pages.js';
 import { explain } from '../../platform/errors.js';
-import { deskOf, loginRoutes } from './login-routes.js';
+import { guard } from './guard.js';
+import { homeRoutes } from './home-routes.js';
+import { loginRoutes } from './login-routes.js';
 import { handOver, pathUnder } from './oidc.js';
-import { problemPage } from './pages/forms.js';
-import { homePage } from './pages/home.js';
+import { gatewayDownPage, problemPage } from './pages/forms.js';
 import { STYLE } from './pages/style.js';
 import { isBackChannel } from './providers.js';
 import { regulatorRoutes } from './regulator-routes.js';
@@ -24,14 +25,19 @@ const HEADERS = new Map([
   ['x-content-type-options', 'nosniff'],
 ]);
 
-/** The stand-in SAS's pages, with the two providers under their own paths. */
+/** The stand-in SAS's pages, with the providers under their own paths. */
 export async function buildSandboxServer(sandbox: Sandbox): Promise<RequestListener> {
   const app = Fastify();
   await app.register(cookie);
   await app.register(formbody);
-  app.addHook('onRequest', async (_request, reply) => {
+  app.addHook('onRequest', async ({ url }, reply) => {
     reply.type(HTML_TYPE);
-    await sandbox.roster.refresh();
+    if (url === '/style.css') return;
+    try {
+      await sandbox.roster.refresh();
+    } catch (error) {
+      return reply.code(503).send(gatewayDownPage(`${sandbox.stage.apiUrl}: ${explain(error)}`));
+    }
   });
   app.setNotFoundHandler((_request, reply) => reply.code(404).type(HTML_TYPE).send(problemPage(404)));
   app.setErrorHandler((error: FastifyError, _request, reply) => {
@@ -42,17 +48,18 @@ export async function buildSandboxServer(sandbox: Sandbox): Promise<RequestListe
       .send(problemPage(status, explain(error)));
   });
 
-  app.get('/', (request) => homePage(sandbox, deskOf(request, sandbox.roster)));
   app.get('/style.css', (_request, reply) => reply.type('text/css').send(STYLE));
+  homeRoutes(app, sandbox);
   regulatorRoutes(app, sandbox.roster);
   loginRoutes(app, sandbox);
   await app.ready();
 
-  const { sas, psc } = sandbox;
-  return (request, response) => {
+  const { sas, psc, stage } = sandbox;
+  return guard(stage.sandboxUrl, (request, response) => {
     response.setHeaders(HEADERS);
     if (pathUnder(sas, request.url)) return handOver(sas, request, response);
-    if (pathUnder(psc, request.url) && !isBackChannel(request.url)) return handOver(psc, request, response);
+    if (psc && pathUnder(psc, request.url) && !isBackChannel(request.url))
+      return handOver(psc, request, response);
     app.routing(request, response);
-  };
+  });
 }

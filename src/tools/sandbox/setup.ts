@@ -2,10 +2,12 @@ import { randomBytes } from 'node:crypto';
 import { randomToken } from '../../domain/sessions/tokens.js';
 import { presets } from '../../platform/config/presets.js';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
+import { EXAMPLE_PATHS } from './example-app.js';
 import type { Ports } from './ports.js';
+import type { SearchOptions } from './sandbox.js';
 
-export const ENVIRONMENT = 'sas-integration';
-export const CLIENT_ID = 'editor';
+const ENVIRONMENT = 'sas-integration';
+const CLIENT_ID = 'editor';
 
 /** The app that slots lead to. */
 export interface Editor {
@@ -14,11 +16,14 @@ export interface Editor {
   handoffUrl: string;
   /** Absent for an app that takes no webhooks. */
   webhookUrl?: string;
+  /** Absent for an app that has no slots route. */
+  slotsUrl?: string;
   apiToken?: string;
   webhookSecret?: string;
+  slotsSecret?: string;
 }
 
-export interface DemoOptions {
+export interface DemoOptions extends SearchOptions {
   /** The sandbox's port. The other listeners take the next ones. */
   port: number;
   idpConnect: 'any' | 'psc';
@@ -35,10 +40,12 @@ export interface Setup {
   fhirUrl: string;
   webUrl: string;
   apiUrl: string;
-  editor: Editor & { apiToken: string; webhookSecret: string };
-  sas: { issuer: string; clientSecret: string };
-  psc: { issuer: string; clientSecret: string };
+  editor: Editor & { apiToken: string; webhookSecret: string; slotsSecret: string };
+  sas: { issuer: string; clientId: string; clientSecret: string };
+  psc: { issuer: string; clientId: string; clientSecret: string };
 }
+
+const signingSecret = (): string => `whsec_${randomBytes(24).toString('base64')}`;
 
 export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports): Setup {
   // To a browser, 127.0.0.1 and localhost are two sites, as the SAS and an editor are.
@@ -46,9 +53,10 @@ export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports
   const exampleUrl = `http://localhost:${ports.example}`;
   const editor = own ?? {
     agendaUrl: `${exampleUrl}/agenda`,
-    loginUrl: `${exampleUrl}/login`,
-    handoffUrl: `${exampleUrl}/sas-login`,
-    webhookUrl: `${exampleUrl}/hooks/sas`,
+    loginUrl: exampleUrl + EXAMPLE_PATHS.login,
+    handoffUrl: exampleUrl + EXAMPLE_PATHS.handoff,
+    webhookUrl: exampleUrl + EXAMPLE_PATHS.webhook,
+    slotsUrl: exampleUrl + EXAMPLE_PATHS.slots,
   };
   return {
     ports,
@@ -61,10 +69,15 @@ export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports
     editor: {
       ...editor,
       apiToken: own?.apiToken ?? randomToken(),
-      webhookSecret: own?.webhookSecret ?? `whsec_${randomBytes(24).toString('base64')}`,
+      webhookSecret: own?.webhookSecret ?? signingSecret(),
+      slotsSecret: own?.slotsSecret ?? signingSecret(),
     },
-    sas: { issuer: `${sandboxUrl}/realms/sas`, clientSecret: randomToken() },
-    psc: { issuer: `${sandboxUrl}/auth/realms/esante-wallet`, clientSecret: randomToken() },
+    sas: { issuer: `${sandboxUrl}/realms/sas`, clientId: CLIENT_ID, clientSecret: randomToken() },
+    psc: {
+      issuer: `${sandboxUrl}/auth/realms/esante-wallet`,
+      clientId: CLIENT_ID,
+      clientSecret: randomToken(),
+    },
   };
 }
 
@@ -72,7 +85,7 @@ export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports
 export function configurationOf(setup: Setup): object {
   const { ports, editor, idpConnect } = setup;
   const identity = { cert: 'certs/client.pem', key: 'certs/client.key' };
-  const pscBackChannel = `https://127.0.0.1:${ports.psc}${new URL(setup.psc.issuer).pathname}`;
+  const pscBackChannel = `https://127.0.0.1:${ports.mutualTls}${new URL(setup.psc.issuer).pathname}`;
   const { token, userinfo } = presets.psc.paths;
   return {
     database: 'file:./data/gateway.db',
@@ -82,6 +95,8 @@ export function configurationOf(setup: Setup): object {
       baseUrl: setup.fhirUrl,
       tls: { cert: 'certs/server.pem', key: 'certs/server.key' },
       trust: { ca: ['certs/ca.pem'], crl: ['certs/ca.crl'] },
+      // What ANS's kit wants, so that `check` passes.
+      duplicateCreate: 'reject',
     },
     web: { listen: `127.0.0.1:${ports.web}`, baseUrl: setup.webUrl },
     api: { listen: `127.0.0.1:${ports.api}`, token: editor.apiToken },
@@ -91,17 +106,22 @@ export function configurationOf(setup: Setup): object {
       handoffUrl: editor.handoffUrl,
       terms: { version: '2026-01', url: `${setup.exampleUrl}/terms` },
       ...(editor.webhookUrl && { webhook: { url: editor.webhookUrl, secret: editor.webhookSecret } }),
+      ...(editor.slotsUrl && { slots: { url: editor.slotsUrl, secret: editor.slotsSecret } }),
     },
     sas: {
       [ENVIRONMENT]: {
         clients: [DEVELOPMENT_CLIENT],
-        login: { clientId: CLIENT_ID, ...setup.sas, idpConnect },
+        login: { ...setup.sas, idpConnect },
+        appointments: {
+          url: `https://127.0.0.1:${ports.mutualTls}/fhir`,
+          clientCertificate: identity,
+          ca: ['certs/ca.pem'],
+        },
       },
     },
     providers: {
       psc: {
         preset: 'psc',
-        clientId: CLIENT_ID,
         ...setup.psc,
         endpoints: { token: pscBackChannel + token, userinfo: pscBackChannel + userinfo },
         ca: 'certs/ca.pem',

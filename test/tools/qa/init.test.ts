@@ -53,12 +53,15 @@ test('what is commented out loads once uncommented, whole or for webhooks alone'
     app: { terms: { version: '1' }, webhook: { secret: expect.stringMatching(/^whsec_/) } },
     sas: { 'sas-integration': { login: { idpConnect: 'any' } } },
   });
-  expect(Object.keys(loadUncommented(/^()# (?= *(app|webhook|url|secret):)/gm).app)).toEqual(['webhook']);
+  expect(Object.keys(loadUncommented(/^()# (?= *(app|webhook|url|secret):)/gm).app)).toEqual([
+    'webhook',
+    'timeZone',
+  ]);
 });
 
 test('secrets are fresh, and only their owner can read them', () => {
   const secrets = [...(configTemplate() + configTemplate()).matchAll(/(?:secret|token): "(.{40,})"/g)];
-  expect(new Set(secrets.map(([, secret]) => secret)).size).toBe(6);
+  expect(new Set(secrets.map(([, secret]) => secret)).size).toBe(8);
   for (const name of ['sas-gateway.yaml', 'certs/server.key', 'certs/client.key']) {
     expect(fs.statSync(join(folder, name)).mode & 0o777, name).toBe(0o600);
   }

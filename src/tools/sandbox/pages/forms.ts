@@ -2,7 +2,7 @@ import type { Regulator } from '../../../domain/accounts/rules.js';
 import { Html, html } from '../../../doors/http/html.js';
 import { summarize } from '../../qa/exchange.js';
 import type { Member, Push } from '../roster.js';
-import { page, personField, pushDetails, sasLoginFields } from './parts.js';
+import { exchangeDetails, page, personField, sasLoginFields } from './parts.js';
 
 export function regulatorPage(regulator: Regulator, isNew: boolean, refused?: Push): string {
   const field = (label: string, name: 'givenName' | 'familyName' | 'email' | 'nationalId'): Html =>
@@ -23,7 +23,7 @@ export function regulatorPage(regulator: Regulator, isNew: boolean, refused?: Pu
         refused &&
         html`<section class="card">
           <h2>Échange refusé</h2>
-          ${pushDetails(refused, true)}
+          ${exchangeDetails(refused, true)}
         </section>`
       }`,
   );
@@ -63,6 +63,19 @@ export function logoutPage(form: string): string {
       <div class="actions">
         <button form="op.logoutForm" name="logout" value="yes">Fermer cette session</button>${new Html(form)}
       </div>
+    </div>`,
+  );
+}
+
+export function gatewayDownPage(detail: string): string {
+  return page(
+    'La passerelle ne répond pas',
+    html`<div class="card">
+      <p>
+        Lancez <code>sas-gateway serve</code> avec la même configuration, ou relancez-le si elle a changé.
+      </p>
+      <p class="note" lang="en">${detail}</p>
+      <a href="/">Réessayer</a>
     </div>`,
   );
 }

@@ -1,8 +1,9 @@
 import { type Html, html } from '../../../doors/http/html.js';
 import { type Member, nameOf } from '../roster.js';
 import type { Mail, Sandbox } from '../sandbox.js';
-import { slotsAt } from '../slots.js';
-import { type Desk, METHODS, page, pushDetails, sasLoginFields, toneOf } from './parts.js';
+import type { Search, SearchKind } from '../search.js';
+import { appointmentsCard, slotsCard } from './booking.js';
+import { type Desk, exchangeDetails, METHODS, page, sasLoginFields, toneOf } from './parts.js';
 
 function memberRow(member: Member): Html {
   const { id, email, nationalId, active } = member;
@@ -34,16 +35,6 @@ function deskForm(members: Member[], desk: Desk | undefined): Html {
   </form>`;
 }
 
-function slotLinks(agendaUrl: string): Html[] {
-  return slotsAt(agendaUrl, Date.now()).map(
-    ({ time, practitioner, place, url }) =>
-      html`<a class="slot" href="${url}">
-        <strong>${time}</strong>
-        <span>${practitioner}<br /><span class="note">${place}</span></span>
-      </a>`,
-  );
-}
-
 function mailbox(mails: Mail[]): Html {
   const rows = mails.map(
     ({ to, subject, link }) =>
@@ -59,43 +50,45 @@ function mailbox(mails: Mail[]): Html {
     }`;
 }
 
-export function homePage({ setup, roster, mails }: Sandbox, desk: Desk | undefined): string {
-  const { editor, idpConnect } = setup;
-  const { members, pushes } = roster;
-  const [latest] = pushes;
+export function homePage(sandbox: Sandbox, desk: Desk | undefined, kind: SearchKind, found?: Search): string {
+  const { stage, roster, journal, mails } = sandbox;
+  const [latest] = journal.entries;
+  const push = latest?.caller === 'sas' && latest;
+  const entries = [...(found ? [found.entry] : []), ...journal.entries];
   return page(
     'Plateforme SAS simulée',
     html`<div class="columns">
-        <section class="card">
-          <div class="spread">
-            <h2><span class="step">1</span> Régulateurs</h2>
-            <a class="button small" href="/regulators">Créer un régulateur</a>
-          </div>
-          <ul>
-            ${members.map(memberRow)}
-          </ul>
-          ${latest && html`<p class="notice ${toneOf(latest)}">${latest.title}&nbsp;: <a href="#exchanges">${latest.answer ? `réponse ${latest.answer.status}` : 'pas de réponse'}</a></p>`}
-        </section>
         <div class="stack">
+          <section class="card">
+            <div class="spread">
+              <h2><span class="step">1</span> Régulateurs</h2>
+              <a class="button small" href="/regulators">Créer un régulateur</a>
+            </div>
+            ${
+              roster.members.length > 0
+                ? html`<ul>
+                    ${roster.members.map(memberRow)}
+                  </ul>`
+                : html`<p class="note">Aucun. Créez-en un : le SAS le transmettra à l’éditeur.</p>`
+            }
+            ${push && html`<p class="notice ${toneOf(push)}">${push.title}&nbsp;: <a href="#exchanges">${push.answer ? `réponse ${push.answer.status}` : 'pas de réponse'}</a></p>`}
+          </section>
           <section class="card">
             <h2><span class="step">2</span> Poste de régulation</h2>
             ${deskForm(roster.people(), desk)}
-            ${idpConnect === 'psc' && html`<p class="note">L’éditeur refuse les connexions par mot de passe.</p>`}
-          </section>
-          <section class="card">
-            <h2><span class="step">3</span> Créneaux de demain</h2>
-            <div class="slots">${slotLinks(editor.agendaUrl)}</div>
+            ${stage.login.idpConnect === 'psc' && html`<p class="note">L’éditeur refuse les connexions par mot de passe.</p>`}
           </section>
         </div>
+        <div class="stack">${slotsCard(sandbox, kind, found)} ${appointmentsCard(sandbox)}</div>
       </div>
       <section class="card" id="exchanges">
         <h2>Échanges FHIR en TLS mutuel</h2>
-        ${latest ? html`<div>${pushes.map((push) => pushDetails(push, push === latest))}</div>` : html`<p class="note">Créez, modifiez ou retirez un régulateur : la requête et sa réponse s’afficheront ici.</p>`}
+        ${entries.length > 0 ? html`<div>${entries.map((entry) => exchangeDetails(entry, entry === (latest ?? found?.entry)))}</div>` : html`<p class="note">Créez, modifiez ou retirez un régulateur : la requête et sa réponse s’afficheront ici.</p>`}
       </section>
       <section class="card">
         <h2>Chez l’éditeur, sans passer par le SAS</h2>
         <p>
-          Sa <a href="${editor.loginUrl}">page de connexion</a> ouvre le même compte, sans l’habilitation de
+          Sa <a href="${stage.loginUrl}">page de connexion</a> ouvre le même compte, sans l’habilitation de
           régulateur.
         </p>
         ${mails && mailbox(mails)}

@@ -1,6 +1,7 @@
 import { type Html, html } from '../../../doors/http/html.js';
-import { isAccepted, resourceOf } from '../../qa/exchange.js';
-import { type Member, nameOf, type Push, STRANGER } from '../roster.js';
+import { shorten } from '../../qa/exchange.js';
+import { type Entry, succeeded } from '../journal.js';
+import { type Member, nameOf, STRANGER } from '../roster.js';
 
 /** Who is logged in to the stand-in SAS, and how. */
 export interface Desk {
@@ -10,7 +11,9 @@ export interface Desk {
 
 export const METHODS = { psc: 'Pro Santé Connect', password: 'Mot de passe' };
 
-export const toneOf = (push: Push): string => (isAccepted(push) ? 'good' : 'bad');
+const MAX_BODY_SHOWN = 100_000;
+
+export const toneOf = (entry: Entry): string => (succeeded(entry) ? 'good' : 'bad');
 
 export function page(title: string, content: Html, width: 'narrow' | 'wide' = 'narrow'): string {
   return html`<!doctype html>
@@ -62,23 +65,31 @@ export function sasLoginFields(members: Member[]): Html {
     </div>`;
 }
 
+function indented(body: string): string {
+  try {
+    return JSON.stringify(JSON.parse(body), null, 2);
+  } catch {
+    return body;
+  }
+}
+
 function message(label: string, start: string, headers: Record<string, string> = {}, body = ''): Html {
   const lines = Object.entries(headers).map(([name, value]) => `${name}: ${value}`);
   return html`<div>
     <h3>${label}</h3>
-    <pre tabindex="0" lang="en">${[start, ...lines, '', body].join('\n')}</pre>
+    <pre tabindex="0" lang="en">
+${[start, ...lines, '', shorten(indented(body), MAX_BODY_SHOWN)].join('\n')}</pre>
   </div>`;
 }
 
-export function pushDetails(push: Push, open: boolean): Html {
-  const { title, request, answer, failure } = push;
-  const resource = answer && resourceOf(answer);
-  const body = resource ? JSON.stringify(resource, null, 2) : answer?.body;
+export function exchangeDetails(entry: Entry, open: boolean): Html {
+  const { title, caller, request, answer, failure } = entry;
+  const [from, to] = caller === 'sas' ? ['du SAS', 'de la passerelle'] : ['de la passerelle', 'du SAS'];
   return html`<details ${open && 'open'}>
-    <summary><span class="badge ${toneOf(push)}">${answer?.status ?? 'Échec'}</span> ${title}</summary>
+    <summary><span class="badge ${toneOf(entry)}">${answer?.status ?? 'Échec'}</span> ${title}</summary>
     <div class="columns">
-      ${message('Requête du SAS', `${request.method} ${request.url}`, request.headers, request.body)}
-      ${message('Réponse de la passerelle', failure?.text ?? `HTTP ${answer?.status}`, answer?.headers, body)}
+      ${message(`Requête ${from}`, `${request.method} ${request.url}`, request.headers, request.body)}
+      ${message(`Réponse ${to}`, failure?.text ?? `HTTP ${answer?.status}`, answer?.headers, answer?.body)}
     </div>
   </details>`;
 }

@@ -22,6 +22,7 @@ main, .card, .stack { display: flex; flex-direction: column; gap: 1rem }
 .spread, li { justify-content: space-between }
 ul { padding: 0; list-style: none }
 li { padding: .7rem 0; border-top: 1px solid #e7e5f0 }
+li:last-child { padding-bottom: 0 }
 li button { min-width: 6rem }
 ul + .notice { margin-top: auto }
 .stack > .card:last-child { flex: 1 }
@@ -45,12 +46,19 @@ button:hover, .button:hover { background: #2f1f7a; color: #fff }
 .bad { background: #fde9e7; color: #8c1d13 }
 .notice a { color: inherit }
 
-.slots { display: grid; gap: .5rem }
-.slot { display: grid; grid-template-columns: max-content 1fr auto; align-items: center; gap: .75rem;
-  padding: .45rem .9rem; border: 1px solid #c9c2ea; border-radius: .5rem; color: inherit; text-decoration: none }
-.slot strong, .slot::after { color: #4630a8; font-size: 1.1rem; font-variant-numeric: tabular-nums }
-.slot::after { content: "→" / "" }
-.slot:hover { border-color: #4630a8; background: #f0edfc }
+nav { display: flex; flex-wrap: wrap; gap: .15rem; padding: .15rem; border-radius: .5rem; background: #f0edfc }
+nav a { padding: .25rem .6rem; border-radius: .4rem; font-size: .875rem; font-weight: 600; text-decoration: none }
+nav a[aria-current="true"] { background: #4630a8; color: #fff }
+.inline { display: flex; align-items: center; gap: .5rem; overflow-wrap: normal }
+.inline input { min-width: 0; min-height: 0; padding-block: .35rem; font-size: .85rem }
+.offers li > :first-child { flex: 1 1 11rem }
+.slots { display: flex; flex-wrap: wrap; align-items: center; gap: .35rem }
+.slot { position: relative; display: grid; min-width: 4.4rem; padding: .25rem .5rem; border: 1px solid #c9c2ea;
+  border-radius: .5rem; color: #56516d; font-size: .75rem; line-height: 1.3; text-align: center;
+  text-decoration: none }
+.slot strong { color: #4630a8; font-size: 1rem; font-variant-numeric: tabular-nums }
+a.slot:hover { border-color: #4630a8; background: #f0edfc }
+.unseen { position: absolute; width: 1px; height: 1px; overflow: hidden; clip-path: inset(50%) }
 
 details { border-top: 1px solid #e7e5f0 }
 details .columns { padding-bottom: 1rem }

@@ -1,0 +1,80 @@
+import { X509Certificate } from 'node:crypto';
+import { parseListen } from '../../platform/config/addresses.js';
+import { type ProviderSettings, providersOf } from '../../platform/config/providers.js';
+import type { Config } from '../../platform/config/schema.js';
+import { OperatorError } from '../../platform/errors.js';
+import { examine } from '../../platform/pki/client-certificate.js';
+import { readKeyPair } from '../../platform/pki/tls.js';
+import { missingKeys, SUGGESTED_QA } from './stage-keys.js';
+
+/** The part that the stand-in SAS plays, as a gateway's configuration gives it. */
+export interface Stage {
+  environment: string;
+  /** The origin of the environment's issuer. */
+  sandboxUrl: string;
+  fhirUrl: string;
+  webUrl: string;
+  apiUrl: string;
+  apiToken: string;
+  appUrl: string;
+  loginUrl: string;
+  login: ProviderSettings;
+  qa: NonNullable<Config['qa']>;
+  /** The gateway answers searches, from the app's JSON or from an upstream. */
+  searches: boolean;
+  /** `fingerprint` is that of the one client certificate that may call. */
+  appointments?: { url: string; fingerprint: string };
+}
+
+export function refuse(lines: string[]): never {
+  const heading = 'This configuration does not point at the sandbox, which plays and calls loopback only.';
+  throw new OperatorError(
+    [heading, 'Set these keys, restart serve, and run it again:', ...lines.map((line) => `  ${line}`)].join(
+      '\n',
+    ),
+  );
+}
+
+async function certificateOf(files: Parameters<typeof readKeyPair>[0]): Promise<X509Certificate> {
+  return new X509Certificate((await readKeyPair(files)).cert);
+}
+
+/** The gateway tells environments apart by certificate, so the qa certificate says which one is played. */
+async function environmentOf({ sas }: Config, qa: Stage['qa']): Promise<string> {
+  const { commonNames, units } = examine((await certificateOf(qa)).raw, []);
+  const [name] =
+    Object.entries(sas).find(([, { clients }]) =>
+      clients.some(({ cn, ou }) => commonNames.includes(cn) && units.includes(ou)),
+    ) ?? [];
+  const subject = JSON.stringify({ cn: commonNames[0], ou: units[0] });
+  return (
+    name ?? refuse([`sas.${Object.keys(sas)[0]}.clients: [${subject}]  # the subject of the qa certificate`])
+  );
+}
+
+function apiUrlOf({ api }: Config): string {
+  const { host = '', port } = parseListen(api.listen) ?? {};
+  const reached = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reached.includes(':') ? `[${reached}]` : reached}:${port}`;
+}
+
+/** It refuses, with every key to set, unless all that the sandbox would play or call is on loopback. */
+export async function stageOf(config: Config): Promise<Stage> {
+  const { fhir, web, api, app, qa = refuse([SUGGESTED_QA]) } = config;
+  const [environment, apiUrl] = [await environmentOf(config, qa), apiUrlOf(config)];
+  const login = providersOf(config).find(({ key }) => key === `sas.${environment}.login`);
+  const missing = missingKeys(config, environment, apiUrl, login);
+  if (missing.length > 0 || !login || !web || !app?.baseUrl || !app.loginUrl || !api.token) refuse(missing);
+
+  const { appointments } = config.sas[environment] ?? {};
+  return {
+    ...{ environment, login, qa, apiUrl, apiToken: api.token },
+    ...{ fhirUrl: fhir.baseUrl, webUrl: web.baseUrl, appUrl: app.baseUrl, loginUrl: app.loginUrl },
+    sandboxUrl: new URL(login.issuer).origin,
+    searches: Boolean(app.slots ?? fhir.upstream),
+    appointments: appointments && {
+      url: appointments.url,
+      fingerprint: (await certificateOf(appointments.clientCertificate)).fingerprint256,
+    },
+  };
+}
