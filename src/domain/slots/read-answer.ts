@@ -93,10 +93,10 @@ function readAgenda(
     link,
     agendaLink: linkOf(row, link),
   };
-  const items = row.get('slots', (list: unknown[]) => list, 'agenda');
-  if (!row.has('slots')) row.warn('slots', 'is empty, so this agenda is left out');
-  // With no slots and no owner, it is not an agenda at all, and may be the slots in some other form.
-  let lost = !items && (row.has('slots') || !owner);
+  // An empty list says that nothing is free. No list at all may hide slots under another name.
+  const isBookedUp = !row.has('slots') && !row.lacks('slots');
+  const items = isBookedUp ? [] : row.get('slots', (list: unknown[]) => list);
+  let lost = !items;
   const slots: FreeSlot[] = [];
   items?.forEach((item, index) => {
     if (item === null) return;

@@ -53,6 +53,11 @@ export class Row {
     return !isAbsent(this.fields[name]);
   }
 
+  /** Whether the key is not even there, as when it is misspelt. */
+  lacks(name: string): boolean {
+    return !(name in this.fields);
+  }
+
   fault(name: string, cause: string, cost = this.cost): void {
     this.findings.fault(`${this.path}.${name}`, cause, cost);
   }

@@ -5,11 +5,11 @@ import { under } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
 import type { Services } from '../../platform/services.js';
 import { rawQuery } from '../http/query.js';
+import { capabilitiesOf } from './capabilities.js';
 import { type Parameters, readParameters, readWholeNumber, SEARCH_PARAMETERS } from './criteria.js';
 import {
   accountResource,
   bundle,
-  capabilityStatement,
   etagOf,
   historyEntry,
   searchEntry,
@@ -82,7 +82,7 @@ function linksOf(
 
 export function readRoutes(app: FastifyInstance, { config, store }: Services): void {
   const base = under(config.fhir.baseUrl, '');
-  const capabilities = capabilityStatement(base);
+  const capabilities = capabilitiesOf(config);
 
   async function ownAccount({ params, environment }: FastifyRequest<Instance>): Promise<Account> {
     const account = await store.read((db) => findAccount(db, params.id));
