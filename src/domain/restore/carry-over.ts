@@ -87,9 +87,9 @@ export function carryOver(
 ): Promise<CarriedOver> {
   return store.write(async (tx) => {
     const rows = await tx.account.findMany({ orderBy: { id: 'asc' } });
-    const { atRisk, changes: planned } = plan(rows, sequel.accounts);
+    const planned = plan(rows, sequel.accounts);
     const changes: Change[] = [];
-    for (const change of planned) if (!(await isSettled(tx, change))) changes.push(change);
+    for (const change of planned.changes) if (!(await isSettled(tx, change))) changes.push(change);
     const { _max } = await tx.event.aggregate({ _max: { id: true } });
     const lastId = _max.id ?? 0;
     // A store that lacks one of the backup's accounts does not descend from it.
@@ -115,6 +115,12 @@ export function carryOver(
       await tx.account.updateMany({ where: { id, version }, data: { versionFloor: floor } });
     }
 
+    // Events with a hole in them, or older than the backup, vouch for nobody.
+    const until = new Date(sequel.lastTime ?? 0);
+    const vouches = whole || (sequel.unbroken && rows.every(({ updatedAt }) => updatedAt <= until));
+    const atRisk = vouches
+      ? planned.atRisk
+      : await tx.account.findMany({ where: { active: true }, orderBy: { id: 'asc' } });
     const counts = Object.entries(fates).map(([fate, { length }]) => [fate, length] as const);
     const data = { whole, ...Object.fromEntries(counts), atRisk: atRisk.length };
     await recordEvents(tx, at, { type: 'store.restored', data });

@@ -8,6 +8,8 @@ export interface Sequel {
   lastTime?: string;
   /** Nothing happened after these events: they are a whole store's, and no earlier restore left a hole in it. */
   whole: boolean;
+  /** Up to `lastTime`, no change is missing for the accounts that it has. */
+  unbroken: boolean;
   /** Each account's last state. An erased one has `erased`. */
   accounts: Map<string, Account>;
   /** By account: the last event that forgot its pinned SAS user. */
@@ -39,7 +41,7 @@ function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
   else if (type === 'session.ended') sequel.sessions.delete(sessionId);
   else if (type === 'key.rotated' && data.immediately) sequel.keysWithdrawn = id;
   else if (type === 'account.erased' && !accountId) sequel.namelessErasures.push(id);
-  else if (type === 'store.restored' && !data.whole) sequel.whole = false;
+  else if (type === 'store.restored' && !data.whole) sequel.whole = sequel.unbroken = false;
 }
 
 /** Sums up events, each source's in the order of their ids. */
@@ -47,6 +49,7 @@ export function sequelOf(events: Iterable<PastEvent>, whole = false): Sequel {
   const sequel: Sequel = {
     lastEventId: 0,
     whole,
+    unbroken: whole,
     accounts: new Map(),
     unpinned: new Map(),
     sessions: new Map(),
@@ -68,5 +71,6 @@ export function sequelOfRestore(exported: PastEvent[], replaced?: Salvage): Sequ
   const sequel = sequelOf(both(), true);
   const lastId = replaced?.lastId;
   const whole = sequel.whole && lastId !== undefined && lastId >= sequel.lastEventId;
-  return { ...sequel, whole, lastEventId: Math.max(sequel.lastEventId, lastId ?? 0) };
+  const unbroken = sequel.unbroken && (whole || exported.length > 0);
+  return { ...sequel, whole, unbroken, lastEventId: Math.max(sequel.lastEventId, lastId ?? 0) };
 }

@@ -1,4 +1,4 @@
-import { Fault, OperatorError } from '../errors.js';
+import { explain, Fault, OperatorError } from '../errors.js';
 
 /** Whether an error comes from the database or the way to it, and not from the gateway's own code. */
 export function isOutage(error: unknown): boolean {
@@ -11,19 +11,33 @@ export function isOutage(error: unknown): boolean {
 interface Wrapped {
   code?: unknown;
   originalCode?: unknown;
+  originalMessage?: string;
   cause?: Wrapped;
   meta?: { driverAdapterError?: Wrapped };
 }
 
+function layersOf(error: unknown): Wrapped[] {
+  const layers: Wrapped[] = [];
+  for (
+    let at = error as Wrapped | undefined;
+    at && layers.length < 6;
+    at = at.meta?.driverAdapterError ?? at.cause
+  )
+    layers.push(at);
+  return layers;
+}
+
 /** SQLITE_FULL, a SQLSTATE or a socket's code, from under Prisma's wrappings. */
 export function driverCode(error: unknown): string | undefined {
-  let found: string | undefined;
-  for (let at = error as Wrapped | undefined, depth = 0; at && depth < 6; depth++) {
-    const code = at.originalCode ?? at.code;
-    if (typeof code === 'string') found = code;
-    at = at.meta?.driverAdapterError ?? at.cause;
-  }
-  return found;
+  return layersOf(error)
+    .map(({ originalCode, code }) => originalCode ?? code)
+    .findLast((code) => typeof code === 'string');
+}
+
+/** The database's own words, on one line. They may quote data: they are for the operator, never for a log. */
+export function driverMessage(error: unknown): string {
+  const own = layersOf(error).findLast(({ originalMessage }) => originalMessage)?.originalMessage;
+  return (own ?? explain(error)).replace(/\s+/g, ' ').trim();
 }
 
 export function unavailable(cause?: unknown): Fault {

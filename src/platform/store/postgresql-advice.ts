@@ -1,6 +1,5 @@
 // What to do about each way in which PostgreSQL turns the gateway away. Its own messages may be translated.
-import { explain } from '../errors.js';
-import { driverCode } from './outage.js';
+import { driverCode, driverMessage } from './outage.js';
 
 const ADVICE: [codeOrMessage: RegExp, fix: string][] = [
   [
@@ -41,7 +40,7 @@ const ADVICE: [codeOrMessage: RegExp, fix: string][] = [
 
 /** The cause, then its fix when one is known. */
 export function advise(error: unknown): string {
-  const cause = explain(error);
+  const cause = driverMessage(error);
   const fix = ADVICE.find(([pattern]) => pattern.test(`${driverCode(error)} ${cause}`))?.[1];
   return fix ? `${cause.replace(/[.\s]+$/, '')}. ${fix}.` : cause;
 }

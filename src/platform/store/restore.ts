@@ -14,7 +14,7 @@ import { dirname } from 'node:path';
 import type Database from 'better-sqlite3';
 import { explain, OperatorError } from '../errors.js';
 import { missingMigrations } from './migrate.js';
-import { isDamage, type Salvage, salvage } from './salvage.js';
+import { type Salvage, salvage, unlessDamaged } from './salvage.js';
 import { migrationsOf, withFile } from './sqlite.js';
 import { type Contents, flush, openAlone, snapshot, verify } from './sqlite-file.js';
 import { openStore, type Store } from './store.js';
@@ -34,15 +34,6 @@ function prepareDraft(backup: string, draft: string): Contents {
     snapshot(db, draft);
     return contents;
   });
-}
-
-function unlessDamaged<T>(use: () => T): T | undefined {
-  try {
-    return use();
-  } catch (error) {
-    if (isDamage(error)) return undefined;
-    throw error;
-  }
 }
 
 /** At every moment, `path` is the old database or the new one. Gives the old one's other name. */

@@ -5,7 +5,7 @@ import Database from 'better-sqlite3';
 import { explain } from '../errors.js';
 import { type AppliedMigration, CLIENT_OPTIONS, type Dialect } from './dialect.js';
 import { PrismaClient } from './generated/sqlite/client.js';
-import { driverCode } from './outage.js';
+import { driverCode, driverMessage } from './outage.js';
 import { SqliteAdapter } from './sqlite-adapter.js';
 
 /** The driver waits for a lock with the event loop stopped, so it waits briefly and the store tries again. */
@@ -100,8 +100,8 @@ export function sqlite(path: string): Dialect {
 
     advise(error) {
       const code = driverCode(error) ?? '';
-      if (!/^SQLITE_(FULL|IOERR)/.test(code)) return explain(error);
-      return `${explain(error)} (${code}). Check the free space and the quota of its disk.`;
+      if (!/^SQLITE_(FULL|IOERR)/.test(code)) return driverMessage(error);
+      return `${driverMessage(error)} (${code}). Check the free space and the quota of its disk.`;
     },
 
     scrub: () => Promise.resolve(withFile(path, 'write', rewrite)),

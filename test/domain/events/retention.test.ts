@@ -36,8 +36,13 @@ describe.each(databases)('on %s', (database) => {
     const webhook = (await webhookReceiver()).config;
     // Closing waits for the first run of each job.
     await (await gateway.restart({})).close();
-    await (await gateway.restart({ events: { retentionDays: 30 }, app: { webhook } })).close();
     expect(await gateway.events()).toHaveLength(4);
+    await (await gateway.restart({ events: { retentionDays: 30 }, app: { webhook } })).close();
+    expect(await summary(gateway)).toEqual([
+      'account.created 1',
+      'account.updated 2',
+      'provisioning.refused',
+    ]);
   });
 
   test('several batches are deleted, and ids are not used again', async () => {
