@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from 'commander';
 import iconv from 'iconv-lite';
 import { isHttpUrl } from '../platform/config/addresses.js';
 import { configPath, loadConfig } from '../platform/config/load.js';
-import type { Config } from '../platform/config/schema.js';
+import type { AppConfig, Config } from '../platform/config/schema.js';
 import { OperatorError } from '../platform/errors.js';
 import { shippedChain } from '../platform/pki/igc-sante.js';
 import type { Connection } from '../tools/qa/receiver.js';
@@ -57,11 +57,29 @@ export function addConnectionOptions(command: Command): Command {
     .addOption(configOption());
 }
 
+const hasConfig = (config?: string): boolean =>
+  config !== undefined || Boolean(process.env.SAS_GATEWAY_CONFIG) || existsSync(configPath(config));
+
+/** The configuration's `app`, read once and at first need. One that was only found nearby may fail to load. */
+export function appReader(file?: string): () => AppConfig | undefined {
+  let read: { app?: AppConfig } | undefined;
+  return () => {
+    try {
+      read ??= hasConfig(file) ? loadConfig(file) : {};
+    } catch (error) {
+      if (!(error instanceof OperatorError) || file !== undefined) throw error;
+      console.error(printable(`${configPath(file)} does not load, so its app.timeZone and origins are not used.`));
+      read = {};
+    }
+    return read.app;
+  };
+}
+
 function configFor({ url, cert, key, pfx, ca, config }: ConnectionOptions): Config | undefined {
   const hasIdentity = pfx ?? (cert && key);
   if (url && hasIdentity && ca) return undefined;
   const path = configPath(config);
-  if (config === undefined && !process.env.SAS_GATEWAY_CONFIG && !existsSync(path)) return undefined;
+  if (!hasConfig(config)) return undefined;
   try {
     return loadConfig(config);
   } catch (error) {

@@ -1,19 +1,18 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { type Command, InvalidArgumentError } from 'commander';
+import type { Command } from 'commander';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { examples } from '../options.js';
 import { junitReport, reportChecks } from '../print/check-report.js';
 import { progressBar } from '../print/qa-report.js';
 import { addConnectionOptions, connectionOf } from '../qa-options.js';
+import { addSearchOptions, type SearchOptions } from '../search-options.js';
 
-interface Options {
+interface Options extends SearchOptions {
   badCert?: string[];
   badKey?: string[];
   badPfx?: string[];
   passphrase?: string;
-  practitioner?: string[];
-  association?: string[];
   cpts?: boolean;
   accounts: boolean;
   origin?: string;
@@ -25,23 +24,6 @@ interface Options {
 const SAME_KEYPRESS_MS = 1000;
 
 const collect = (value: string, earlier: string[] = []): string[] => [...earlier, value];
-
-/** Collects national ids, and gives each its prefix, which its length tells. */
-function nationalIds(prefixes: Record<string, RegExp>, expected: string) {
-  return (text: string, earlier: string[] = []): string[] => {
-    const given = text.replace(/[\s.]/g, '').toUpperCase();
-    const id = Object.entries(prefixes)
-      .flatMap(([prefix, form]) => [given, prefix + given].filter((candidate) => form.test(candidate)))
-      .at(0);
-    if (!id) throw new InvalidArgumentError(`Give ${expected}, with or without its prefix.`);
-    const ids = [...new Set([...earlier, id])];
-    if (ids.length > 25) throw new InvalidArgumentError('A search takes 25 ids at most.');
-    return ids;
-  };
-}
-
-const practitioners = nationalIds({ 8: /^8\d{11}$/, 0: /^0\d[\dAB]\d{7}$/ }, 'an RPPS or ADELI number');
-const associations = nationalIds({ 3: /^3\d{14}$/ }, 'a SIRET number');
 
 /** The first signal ends the checks, and a later one the withdrawals. */
 function watchSignals(): { interrupt: AbortSignal; abandon: AbortSignal } {
@@ -71,18 +53,8 @@ function writeReport(path: string, content: string): void {
 }
 
 export function checkCommand(program: Command): void {
-  addConnectionOptions(program.command('check'))
+  addSearchOptions(addConnectionOptions(program.command('check')))
     .description("rehearse ANS's acceptance against any receiver")
-    .option(
-      '--practitioner <id>',
-      'search the slots of this RPPS or ADELI number; may be repeated',
-      practitioners,
-    )
-    .option(
-      '--association <id>',
-      'search the slots of this SOS Médecins SIRET; may be repeated',
-      associations,
-    )
     .option('--cpts', 'require CPTS slots (default: check them if they are served)')
     .option('--no-cpts', 'leave the CPTS search out')
     .option('--origin <name>', "the origin to add to a slot's link (default: try each of the SAS's)")

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
+import type { BookingKind } from './booking-files.js';
 import { fileFault, type FixtureFile, listFixtureFiles } from './fixture-files.js';
 import { decodeFixture } from './fixture-text.js';
 import { childrenOf, cut, locator, type Span, syntaxFault } from './json-spans.js';
@@ -19,6 +20,8 @@ interface Resource {
   json: string;
   /** The criterion of its Bundle entry, encoded. */
   query?: string;
+  /** Set for what is not an account, which only a `KindOf` lets in. */
+  kind?: BookingKind;
 }
 
 interface LeftOut {
@@ -29,6 +32,8 @@ interface LeftOut {
 export type Fixture = Place & (Resource | LeftOut);
 
 type Found = { offset: number; isSyntaxFault?: true } & (Resource | LeftOut);
+
+type KindOf = (value: Record<string, unknown>) => BookingKind | undefined;
 
 const PRACTITIONER_KEYS = ['resourceType', 'meta', 'identifier', 'identifiant', 'active', 'telecom'];
 
@@ -67,23 +72,26 @@ function fromBundle(span: Span, { entry, type }: Record<string, unknown>): Found
   return type === 'history' ? entries.reverse() : entries;
 }
 
-function fromValue(span: Span): Found[] {
+function fromValue(span: Span, kindOf?: KindOf): Found[] {
   const value: unknown = JSON.parse(span.text);
   if (!isRecord(value)) return [unreadable(span, 'This is not a resource: a JSON object is expected.')];
+  const kind = kindOf?.(value);
+  if (kind) return [{ offset: span.offset, json: span.text, kind }];
   if (value.resourceType === 'Bundle') return fromBundle(span, value);
   // Some other JSON file in the folder may hold secrets.
   if (Object.keys(value).length > 0 && !PRACTITIONER_KEYS.some((key) => key in value)) {
-    return [unreadable(span, 'This is not a resource: it has no resourceType, identifier or telecom.')];
+    const others = kindOf ? ' Slots are under "agendas", and an appointment has accountId and start.' : '';
+    return [unreadable(span, `This is not a resource: it has no resourceType, identifier or telecom.${others}`)];
   }
   return [{ offset: span.offset, json: span.text }];
 }
 
-function fromDocument(span: Span): Found[] {
+function fromDocument(span: Span, kindOf?: KindOf): Found[] {
   const fault = syntaxFault(span);
   if (fault) return [{ ...unreadable(fault, fault.cause), isSyntaxFault: true }];
-  if (!span.text.startsWith('[')) return fromValue(span);
+  if (!span.text.startsWith('[')) return fromValue(span, kindOf);
   const items = childrenOf(span);
-  return items.length > 0 ? items.flatMap(fromValue) : [unreadable(span, 'This array is empty.')];
+  return items.length > 0 ? items.flatMap((item) => fromValue(item, kindOf)) : [unreadable(span, 'This array is empty.')];
 }
 
 /** One JSON document; else one on each line; else indented ones end to end, as jq and cat write them. */
@@ -94,12 +102,12 @@ function documentsOf(whole: Span): Span[] {
     return starts.map((start, index) => cut(whole, start, starts[index + 1])).filter(({ text }) => text);
   };
   const lines = split(/[\r\n]+/g);
-  const isResource = (line: Span): boolean => /^\{.*"resourceType"/s.test(line.text) && !syntaxFault(line);
+  const isResource = (line: Span): boolean => /^\{.*"(resourceType|accountId|agendas)"/s.test(line.text) && !syntaxFault(line);
   const opensBlock = /^\[|[[{]$/.test(lines[0]?.text ?? '');
   return !opensBlock && lines.some(isResource) ? lines : split(/^\}(?=\s*\{)/gm);
 }
 
-function readFile({ file, fault, skipped }: FixtureFile, encoding?: string): Fixture[] {
+function readFile({ file, fault, skipped }: FixtureFile, encoding?: string, kindOf?: KindOf): Fixture[] {
   const leftOut = (outcome: LeftOut['outcome'], text: string): Fixture[] => [
     { file, notes: [], outcome, text },
   ];
@@ -118,7 +126,7 @@ function readFile({ file, fault, skipped }: FixtureFile, encoding?: string): Fix
 
   const locate = locator(text);
   return documentsOf(whole)
-    .flatMap(fromDocument)
+    .flatMap((document) => fromDocument(document, kindOf))
     .map(({ offset, isSyntaxFault, ...content }, index, all) => {
       const { line, column } = locate(offset);
       const position = isSyntaxFault || all.length > 1 ? { line, column } : {};
@@ -127,6 +135,6 @@ function readFile({ file, fault, skipped }: FixtureFile, encoding?: string): Fix
 }
 
 /** Every resource in these files and folders, in order. What cannot be read is listed in its place. */
-export function readFixtures(paths: string[], encoding?: string): Fixture[] {
-  return listFixtureFiles(paths).flatMap((file) => readFile(file, encoding));
+export function readFixtures(paths: string[], encoding?: string, kindOf?: KindOf): Fixture[] {
+  return listFixtureFiles(paths).flatMap((file) => readFile(file, encoding, kindOf));
 }

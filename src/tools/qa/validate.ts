@@ -2,8 +2,10 @@ import { identifiersOf, type Regulator } from '../../domain/accounts/rules.js';
 import { readCriterion } from '../../doors/fhir/criteria.js';
 import { readPractitioner } from '../../doors/fhir/read-practitioner.js';
 import { BODY_LIMIT } from '../../doors/http/listener.js';
+import type { AppConfig } from '../../platform/config/schema.js';
 import { Fault, type Issue } from '../../platform/errors.js';
 import { parseJson } from '../../platform/text/json.js';
+import { type BookingKind, reviewBooking } from './booking-files.js';
 import type { Fixture, Place } from './fixtures.js';
 
 export interface Validation extends Place {
@@ -13,6 +15,10 @@ export interface Validation extends Place {
   regulator?: Regulator;
   /** What the gateway would answer. */
   issues?: Issue[];
+  /** With `faults` and `warnings`, for what is not an account. */
+  kind?: BookingKind;
+  faults?: string[];
+  warnings?: string[];
 }
 
 export function describeRegulator(regulator: Regulator): string {
@@ -22,9 +28,14 @@ export function describeRegulator(regulator: Regulator): string {
 }
 
 /** The server's own steps, in its order, up to the account rules: those need the other accounts. */
-export function validateFixture(fixture: Fixture): Validation {
+export function validateFixture(fixture: Fixture, app = (): AppConfig | undefined => undefined): Validation {
   if ('outcome' in fixture) return fixture;
   const { json, query, ...place } = fixture;
+  if (place.kind) {
+    const { notes = [], ...review } = reviewBooking(place.kind, JSON.parse(json) as Record<string, unknown>, app);
+    const outcome = review.faults.length > 0 ? 'invalid' : 'valid';
+    return { ...place, notes: [...place.notes, ...notes], outcome, ...review };
+  }
   try {
     if (Buffer.byteLength(json) > BODY_LIMIT) {
       throw new Fault('body-too-large', `The resource is over the limit of ${BODY_LIMIT / 1024} KiB.`);
