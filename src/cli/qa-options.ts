@@ -68,7 +68,9 @@ export function appReader(file?: string): () => AppConfig | undefined {
       read ??= hasConfig(file) ? loadConfig(file) : {};
     } catch (error) {
       if (!(error instanceof OperatorError) || file !== undefined) throw error;
-      console.error(printable(`${configPath(file)} does not load, so its app.timeZone and origins are not used.`));
+      console.error(
+        printable(`${configPath(file)} does not load, so its app.timeZone and origins are not used.`),
+      );
       read = {};
     }
     return read.app;

@@ -3,8 +3,10 @@ import type { Sheet } from '../../tools/doctor/sheet.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import { counted } from '../print/listing.js';
 import { printJson, printLine, printTable } from '../print/terminal.js';
+import { addSearchOptions, type SearchOptions } from '../search-options.js';
 
-function printSheet({ environment, fhirEndpoint, callbackUrl, appUrl, clientId, clients }: Sheet): void {
+function printSheet(sheet: Sheet): void {
+  const { environment, fhirEndpoint, callbackUrl, appUrl, clientId, clients, slots, appointments } = sheet;
   printLine();
   printTable(
     [`For ANS: ${environment}`, ''],
@@ -14,6 +16,16 @@ function printSheet({ environment, fhirEndpoint, callbackUrl, appUrl, clientId, 
       ['  Callback URL', callbackUrl ?? '(none: there is no web listener)'],
       ['  Base URL', appUrl ?? '(none: app.baseUrl is not set)'],
       ['  FHIR endpoint', fhirEndpoint],
+      [
+        '  Slots (INT_R01, INT_R04)',
+        slots?.practitioners ?? '(none: set app.slots. ANS requires the search)',
+      ],
+      ...(slots ? [['  Slots (SOS Médecins)', slots.associations]] : []),
+      ...(slots
+        ? [['  Test practitioners', '(fill in: RPPS numbers that have free slots, one in two places)']]
+        : []),
+      ['  Appointments URL, from ANS', appointments?.url ?? '(not set yet: no appointment is reported)'],
+      ...(appointments ? [["  System of appointments' ids", appointments.identifierSystem]] : []),
       ['  Client id, from ANS', clientId ?? '(not set yet)'],
       ...clients.map(({ cn, ou }) => ['  Certificate, from ANS', `CN=${cn}, OU=${ou}`]),
     ],
@@ -21,16 +33,20 @@ function printSheet({ environment, fhirEndpoint, callbackUrl, appUrl, clientId, 
 }
 
 export function doctorCommand(program: Command): void {
-  program
-    .command('doctor')
-    .description('check the configuration, certificates, database and providers, and print the sheet for ANS')
-    .option('--offline', 'contact no provider, and fetch no CRL')
+  addSearchOptions(program.command('doctor'))
+    .description('check the configuration, certificates, database and partners, and print the sheet for ANS')
+    .option('--offline', 'contact neither the app, the SAS nor a provider, and fetch no CRL')
     .option('--json', 'print JSON')
     .addOption(configOption())
-    .addHelpText('after', examples('doctor', 'doctor --offline --json'))
-    .action(async (options: ConfigOption & { offline?: boolean; json?: boolean }) => {
+    .addHelpText('after', examples('doctor', 'doctor --practitioner 10100050075', 'doctor --offline --json'))
+    .action(async (options: ConfigOption & SearchOptions & { offline?: boolean; json?: boolean }) => {
       const { diagnose } = await import('../../tools/doctor/doctor.js');
-      const { findings, sheets } = await diagnose(options.config, Date.now(), options.offline ?? false);
+      const { findings, sheets } = await diagnose(
+        options.config,
+        Date.now(),
+        options.offline ?? false,
+        options,
+      );
       const count = (status: string): number => findings.filter((found) => found.status === status).length;
       if (count('failure') > 0) process.exitCode = 1;
       if (options.json) return printJson({ ok: count('failure') === 0, findings, sheets });

@@ -11,12 +11,15 @@ interface Options extends ConfigOption {
 export function validateCommand(program: Command): void {
   program
     .command('validate')
-    .description("check accounts, slots, appointments and slot bundles offline")
+    .description('check accounts, slots, appointments and slot bundles offline')
     .argument('<paths...>', 'files or folders')
     .addOption(encodingOption())
     .option('--json', 'print what was read, and each fault, as JSON')
     .addOption(configOption())
-    .addHelpText('after', examples('validate fixtures/', 'validate slots.json', 'validate --encoding cp850 export.ndjson'))
+    .addHelpText(
+      'after',
+      examples('validate fixtures/', 'validate slots.json', 'validate --encoding cp850 export.ndjson'),
+    )
     .action(async (paths: string[], { encoding, json, config }: Options) => {
       const { readFixtures } = await import('../../tools/qa/fixtures.js');
       const { validateFixture } = await import('../../tools/qa/validate.js');

@@ -11,6 +11,7 @@ import { checkDatabase } from './database.js';
 import { attempt, failure, type Finding, ok } from './finding.js';
 import { checkProvider } from './providers.js';
 import { type Sheet, sheetsOf } from './sheet.js';
+import { checkSlots, type Sought } from './slots.js';
 import { checkSpelling } from './spelling.js';
 
 export interface Diagnosis {
@@ -18,8 +19,13 @@ export interface Diagnosis {
   sheets: Sheet[];
 }
 
-/** `offline` contacts no provider and fetches no CRL. The database is still opened. */
-export async function diagnose(file: string | undefined, now: number, offline: boolean): Promise<Diagnosis> {
+/** `offline` contacts no partner and fetches no CRL. The database is still opened. */
+export async function diagnose(
+  file: string | undefined,
+  now: number,
+  offline: boolean,
+  sought?: Sought,
+): Promise<Diagnosis> {
   let config: Config;
   try {
     config = loadConfig(file);
@@ -40,6 +46,7 @@ export async function diagnose(file: string | undefined, now: number, offline: b
       return [...checkAuthorities(config, authorities, now), ...crls];
     }),
     checkDatabase(config, now),
+    checkSlots(config, now, offline, sought),
     checkReporting(config, now, offline),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);

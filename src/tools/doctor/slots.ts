@@ -33,19 +33,34 @@ async function ask(slots: SlotsConfig, request: SlotRequest): Promise<unknown> {
 }
 
 function some(texts: string[], finding: typeof ok): Finding[] {
-  const more = texts.length > MAX_SHOWN ? [`And ${texts.length - MAX_SHOWN} more: "sas-gateway validate" names them all.`] : [];
+  const more =
+    texts.length > MAX_SHOWN
+      ? [`And ${texts.length - MAX_SHOWN} more: "sas-gateway validate" names them all.`]
+      : [];
   return [...texts.slice(0, MAX_SHOWN), ...more].map((text) => finding(KEY, text));
 }
 
 function judge(answer: unknown, app: AppConfig, search: Search): Finding[] {
   const settings = { zone: zoneNamed(app.timeZone), isAppUrl: appUrlMatcher(app) };
   const { agendas, faults } = readAnswer(answer, { ...settings, search });
-  const faulty = some(faults.map(({ path, cause, dropped }) => `${path} ${cause}. The ${dropped} is left out.`), failure);
+  const faulty = some(
+    faults.map(({ path, cause, dropped }) => `${path} ${cause}. The ${dropped} is left out.`),
+    failure,
+  );
   if (search.nationalIds[0] === NOBODY) {
-    return [ok(KEY, 'The app answers a search for nobody. Give --practitioner or --association to read real slots.'), ...faulty];
+    return [
+      ok(
+        KEY,
+        'The app answers a search for nobody. Give --practitioner or --association to read real slots.',
+      ),
+      ...faulty,
+    ];
   }
   const offers = search.nationalIds.map((id) => {
-    const total = agendas.reduce((sum, { owner, slots }) => sum + (owner.nationalId === id ? slots.length : 0), 0);
+    const total = agendas.reduce(
+      (sum, { owner, slots }) => sum + (owner.nationalId === id ? slots.length : 0),
+      0,
+    );
     return (total > 0 ? ok : warning)(KEY, `Slots of ${id} in the next three days: ${total}.`);
   });
   const wanted = readAnswer(answer, settings).warnings.map(({ path, cause }) => `${path} ${cause}.`);
@@ -59,14 +74,22 @@ async function checkSignature(slots: SlotsConfig, request: SlotRequest): Promise
     () => true,
     () => false,
   );
-  return answered ? [warning(KEY, 'The app also answers a request with a wrong signature: anyone can read its slots.')] : [];
+  return answered
+    ? [warning(KEY, 'The app also answers a request with a wrong signature: anyone can read its slots.')]
+    : [];
 }
 
 /** Asks the app as a search from the SAS would. */
-export async function checkSlots({ app, sas }: Config, now: number, offline: boolean, sought: Sought = {}): Promise<Finding[]> {
+export async function checkSlots(
+  { app, sas }: Config,
+  now: number,
+  offline: boolean,
+  sought: Sought = {},
+): Promise<Finding[]> {
   const { practitioner = [], association = [] } = sought;
   const isSought = practitioner.length + association.length > 0;
-  if (!app?.slots) return isSought ? [failure(KEY, 'It is not set, so the app cannot be asked for slots.')] : [];
+  if (!app?.slots)
+    return isSought ? [failure(KEY, 'It is not set, so the app cannot be asked for slots.')] : [];
   if (offline) return [ok(KEY, 'The app was not asked for slots.')];
 
   const window = { from: now, to: now + 3 * DAY };
@@ -83,7 +106,13 @@ export async function checkSlots({ app, sas }: Config, now: number, offline: boo
       const answer = await ask(app.slots, request);
       const seconds = (performance.now() - start) / SECOND;
       findings.push(...judge(answer, app, search));
-      if (seconds >= 1) findings.push(warning(KEY, `The app took ${seconds.toFixed(1)} s, and ANS's kit wants the whole search within 1 s.`));
+      if (seconds >= 1)
+        findings.push(
+          warning(
+            KEY,
+            `The app took ${seconds.toFixed(1)} s, and ANS's kit wants the whole search within 1 s.`,
+          ),
+        );
       answered = request;
     } catch (error) {
       if (!(error instanceof Fault)) throw error;

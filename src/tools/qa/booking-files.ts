@@ -49,7 +49,9 @@ function reviewSlots(json: Json, app?: AppConfig): Review {
 }
 
 // The api listener's own settings, with every fault in place of the first.
-const isReport = new Ajv({ allErrors: true, allowUnionTypes: true, coerceTypes: 'array' }).compile(appointmentReport);
+const isReport = new Ajv({ allErrors: true, allowUnionTypes: true, coerceTypes: 'array' }).compile(
+  appointmentReport,
+);
 
 function schemaFault({ instancePath, params, message }: ErrorObject): string {
   const { missingProperty, additionalProperty, allowedValues } = params as Json;
@@ -62,10 +64,16 @@ function schemaFault({ instancePath, params, message }: ErrorObject): string {
 }
 
 function reviewAppointment(json: Json, app?: AppConfig): Review {
-  if (!isReport(json)) return { text: 'An appointment', faults: isReport.errors?.map(schemaFault) ?? [], warnings: [] };
+  if (!isReport(json))
+    return { text: 'An appointment', faults: isReport.errors?.map(schemaFault) ?? [], warnings: [] };
   const zone = zoneOf(app);
   const { status, practitioner, start, sos } = readDetails(json as unknown as AppointmentReport, zone);
-  const parts = [status, `at ${writeTime(start.getTime(), zone)}`, practitioner && `with ${practitioner}`, sos && 'SOS Médecins'];
+  const parts = [
+    status,
+    `at ${writeTime(start.getTime(), zone)}`,
+    practitioner && `with ${practitioner}`,
+    sos && 'SOS Médecins',
+  ];
   return { text: `An appointment: ${parts.filter(Boolean).join(', ')}`, faults: [], warnings: [] };
 }
 
@@ -75,7 +83,11 @@ function reviewBundle(json: Json): Review {
     ...new Set(
       rulesFor(bundle.flow)
         .filter(({ level }) => (level !== undefined) === optional)
-        .flatMap((rule) => faultsOf(rule, bundle).map((text) => (rule.level === 'kit' ? `${text} ANS's kit wants one.` : text))),
+        .flatMap((rule) =>
+          faultsOf(rule, bundle).map((text) =>
+            rule.level === 'kit' ? `${text} ANS's kit wants one.` : text,
+          ),
+        ),
     ),
   ];
   const text = `A bundle for ${FLOW_NAMES[bundle.flow]}: ${count(bundle.all('Slot').length, 'slot')}`;
@@ -89,6 +101,10 @@ export function reviewBooking(kind: BookingKind, json: Json, app: () => AppConfi
     return kind === 'slots' ? reviewSlots(json, app()) : reviewAppointment(json, app());
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
-    return { text: kind === 'slots' ? "The app's slots" : 'An appointment', faults: [error.message], warnings: [] };
+    return {
+      text: kind === 'slots' ? "The app's slots" : 'An appointment',
+      faults: [error.message],
+      warnings: [],
+    };
   }
 }

@@ -81,7 +81,9 @@ function fromValue(span: Span, kindOf?: KindOf): Found[] {
   // Some other JSON file in the folder may hold secrets.
   if (Object.keys(value).length > 0 && !PRACTITIONER_KEYS.some((key) => key in value)) {
     const others = kindOf ? ' Slots are under "agendas", and an appointment has accountId and start.' : '';
-    return [unreadable(span, `This is not a resource: it has no resourceType, identifier or telecom.${others}`)];
+    return [
+      unreadable(span, `This is not a resource: it has no resourceType, identifier or telecom.${others}`),
+    ];
   }
   return [{ offset: span.offset, json: span.text }];
 }
@@ -91,7 +93,9 @@ function fromDocument(span: Span, kindOf?: KindOf): Found[] {
   if (fault) return [{ ...unreadable(fault, fault.cause), isSyntaxFault: true }];
   if (!span.text.startsWith('[')) return fromValue(span, kindOf);
   const items = childrenOf(span);
-  return items.length > 0 ? items.flatMap((item) => fromValue(item, kindOf)) : [unreadable(span, 'This array is empty.')];
+  return items.length > 0
+    ? items.flatMap((item) => fromValue(item, kindOf))
+    : [unreadable(span, 'This array is empty.')];
 }
 
 /** One JSON document; else one on each line; else indented ones end to end, as jq and cat write them. */
@@ -102,7 +106,8 @@ function documentsOf(whole: Span): Span[] {
     return starts.map((start, index) => cut(whole, start, starts[index + 1])).filter(({ text }) => text);
   };
   const lines = split(/[\r\n]+/g);
-  const isResource = (line: Span): boolean => /^\{.*"(resourceType|accountId|agendas)"/s.test(line.text) && !syntaxFault(line);
+  const isResource = (line: Span): boolean =>
+    /^\{.*"(resourceType|accountId|agendas)"/s.test(line.text) && !syntaxFault(line);
   const opensBlock = /^\[|[[{]$/.test(lines[0]?.text ?? '');
   return !opensBlock && lines.some(isResource) ? lines : split(/^\}(?=\s*\{)/gm);
 }

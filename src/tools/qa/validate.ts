@@ -32,7 +32,11 @@ export function validateFixture(fixture: Fixture, app = (): AppConfig | undefine
   if ('outcome' in fixture) return fixture;
   const { json, query, ...place } = fixture;
   if (place.kind) {
-    const { notes = [], ...review } = reviewBooking(place.kind, JSON.parse(json) as Record<string, unknown>, app);
+    const { notes = [], ...review } = reviewBooking(
+      place.kind,
+      JSON.parse(json) as Record<string, unknown>,
+      app,
+    );
     const outcome = review.faults.length > 0 ? 'invalid' : 'valid';
     return { ...place, notes: [...place.notes, ...notes], outcome, ...review };
   }
