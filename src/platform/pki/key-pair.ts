@@ -35,6 +35,7 @@ const locked = (passphrase?: string): string =>
 async function readPfx(path: string, passphrase?: string): Promise<Pkcs12> {
   try {
     const file = await readUserFile(path);
+    if (file.toString('hex', 0, 4) === 'feedfeed') throw new Error('it is JKS. Convert it with "keytool -importkeystore"');
     // Secret stores that hold only text hold it in base64.
     const bytes = isDer(file) ? file : Buffer.from(pemText(file), 'base64');
     if (!isPkcs12(bytes)) throw new Error('it is not PKCS#12. Give PEM files as cert and key');
@@ -58,8 +59,10 @@ function parseKey(bytes: Buffer, given?: string): KeyObject {
     for (const form of forms) {
       try {
         return createPrivateKey({ ...form, passphrase });
-      } catch {
-        // OpenSSL's reasons do not tell a wrong passphrase from a wrong file.
+      } catch (error) {
+        // OpenSSL's other reasons do not tell a wrong passphrase from a wrong file.
+        if ((error as NodeJS.ErrnoException).code !== 'ERR_OSSL_EVP_UNSUPPORTED') continue;
+        throw new Error('its cipher is too old. Encrypt it again with AES', { cause: error });
       }
     }
   }

@@ -73,6 +73,18 @@ function decrypt(algorithm: Node, content: Node, password: Password): Node {
   throw new Locked();
 }
 
+const clearKey = (key: Node, passphrase?: string): KeyObject =>
+  createPrivateKey({ key: binary(forge.asn1.toDer(key).getBytes()), format: 'der', type: 'pkcs8', passphrase });
+
+/** Node opens most encrypted keys, and far sooner than JavaScript does. */
+function shroudedKey(key: Node, password: Password): KeyObject {
+  try {
+    return clearKey(key, password ?? '');
+  } catch {
+    return clearKey(decrypt(at(key, 0), at(key, 1), password));
+  }
+}
+
 function open(pfx: Node, password: Password): Pkcs12 {
   if (!fitsMac(pfx, password)) throw new Locked();
   const bags = parts(parse(octets(at(pfx, 1, 1)))).flatMap((safe) =>
@@ -84,11 +96,8 @@ function open(pfx: Node, password: Password): Pkcs12 {
   );
   const of = (type: string): Node[] =>
     bags.filter((bag) => nameOf(at(bag, 0)) === type).map((bag) => at(bag, 1, 0));
-  const shrouded = of('pkcs8ShroudedKeyBag').map((key) => decrypt(at(key, 0), at(key, 1), password));
   return {
-    keys: [...of('keyBag'), ...shrouded].map((key) =>
-      createPrivateKey({ key: binary(forge.asn1.toDer(key).getBytes()), format: 'der', type: 'pkcs8' }),
-    ),
+ keys: [...of('keyBag').map((key) => clearKey(key)), ...of('pkcs8ShroudedKeyBag').map((key) => shroudedKey(key, password))],
     certificates: of('certBag').map((bag) => new X509Certificate(binary(octets(at(bag, 1))))),
   };
 }
