@@ -91,7 +91,21 @@ test('a file of the wrong kind is named for what it is', async () => {
     [{ pfx: pfxOf(pki.server, '', '-certpbe camellia-128-cbc') }, 'its cipher is not'],
     [{ pfx: save(readFileSync(pfx).subarray(0, 500)) }, 'cut short'],
     [{ cert: save(openssl('crl2pkcs7', '-nocrl', '-certfile', cert, '-outform', 'DER')), key }, 'PKCS#7'],
-    [{ cert, key: save(openssl(...'pkcs8 -topk8 -v1 PBE-MD5-DES -provider legacy -provider default -passout pass:p -in'.split(' '), key)), passphrase: 'p' }, 'too old'],
+    [
+      {
+        cert,
+        key: save(
+          openssl(
+            ...'pkcs8 -topk8 -v1 PBE-MD5-DES -provider legacy -provider default -passout pass:p -in'.split(
+              ' ',
+            ),
+            key,
+          ),
+        ),
+        passphrase: 'p',
+      },
+      'too old',
+    ],
     [{ cert, key: save(pki.client.key) }, 'do not match'],
     [{ cert, key: pki.server.key }, /^(?!.*PRIVATE).*in place of a path/s],
   ];

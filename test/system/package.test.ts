@@ -1,4 +1,4 @@
-import { readFileSync, symlinkSync, writeFileSync } from 'node:fs';
+import { existsSync, readFileSync, symlinkSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
@@ -105,3 +105,27 @@ describe.each(Object.keys(SOURCES))('installed from %s', (source) => {
 test('the lock file names no registry, so that it installs from any', () => {
   expect(readFileSync(packagePath('package-lock.json'), 'utf8')).not.toMatch(/"resolved":/);
 });
+
+test(
+  'the package has a shrinkwrap, from which npm ci installs the locked versions and no tool',
+  async () => {
+    const [checkout, cwd] = [await packaging.copyCheckout(), scratchFolder()];
+    await execute('tar', ['-xzf', await SOURCES['npm pack'](checkout), '--strip-components', '1'], { cwd });
+    expect(existsSync(join(checkout, 'npm-shrinkwrap.json'))).toBe(false);
+    expect(readFileSync(join(cwd, 'npm-shrinkwrap.json'), 'utf8')).not.toMatch(/"resolved":/);
+    expect(packaging.filesUnder(join(cwd, 'certs')).filter((name) => name !== 'README.md')).toEqual([
+      'igc-sante-test.pem',
+      'igc-sante.pem',
+    ]);
+
+    await execute('npm', ['pkg', 'delete', 'devDependencies', 'scripts'], { cwd, env });
+    await execute('npm', ['ci', '--ignore-scripts'], { cwd, env });
+    packaging.expectOnlyTheProduct(cwd, cwd);
+    const packagesOf = (file) => JSON.parse(readFileSync(file, 'utf8')).packages;
+    const locked = packagesOf(packagePath('package-lock.json'));
+    const installed = Object.entries(packagesOf(join(cwd, 'node_modules/.package-lock.json')));
+    expect(installed.filter(([path, { version }]) => version !== locked[path]?.version)).toEqual([]);
+    expect(await execute(join(cwd, 'dist/cli/main.js'), ['init', 'made'], { cwd, env })).toContain('Wrote');
+  },
+  packaging.INSTALL_TIMEOUT,
+);

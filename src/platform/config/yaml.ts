@@ -28,6 +28,12 @@ const OTHERWISE = `YAML does not expect what stands here. Align the keys, and qu
 /** In the indentation, or around a key's colon. */
 const ODD_SPACE = /^[ \t-]*([\w.-]+:?|"[\w.-]+":?)?[\u00a0\u2000-\u200b\u202f\u3000]/;
 
+/** Lines that explain every error of a file that has some. */
+const FOREIGN: [line: RegExp, cause: string][] = [
+  [/^\s*```/, 'it is a Markdown fence, copied with an example. Remove it, and the closing one'],
+  [/^\s*\/[/*]/, 'a comment starts with #, even in JSON'],
+];
+
 type Flaw = [line: number, cause: string];
 
 /** Line by line, since a comment may have been added in another editor. `legacy` has those that are not UTF-8. */
@@ -103,6 +109,10 @@ export function readYaml(bytes: Buffer): { value: unknown; lineOf: LineFinder } 
   const options = { merge: true, lineCounter, prettyErrors: false, logLevel: 'error' } as const;
   const document = yaml.parseDocument(lines.join('\n'), options);
   const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
+  for (const [pattern, cause] of document.errors.length > 0 ? FOREIGN : []) {
+    const index = lines.findIndex((line) => pattern.test(line));
+    if (index >= 0) refuse([[index + 1, cause]]);
+  }
   refuse(
     document.errors.map(({ code, pos }): Flaw => {
       const line = lineAt(pos[0]);

@@ -35,7 +35,8 @@ const locked = (passphrase?: string): string =>
 async function readPfx(path: string, passphrase?: string): Promise<Pkcs12> {
   try {
     const file = await readUserFile(path);
-    if (file.toString('hex', 0, 4) === 'feedfeed') throw new Error('it is JKS. Convert it with "keytool -importkeystore"');
+    if (file.toString('hex', 0, 4) === 'feedfeed')
+      throw new Error('it is JKS. Convert it with "keytool -importkeystore"');
     // Secret stores that hold only text hold it in base64.
     const bytes = isDer(file) ? file : Buffer.from(pemText(file), 'base64');
     if (!isPkcs12(bytes)) throw new Error('it is not PKCS#12. Give PEM files as cert and key');

@@ -74,7 +74,12 @@ function decrypt(algorithm: Node, content: Node, password: Password): Node {
 }
 
 const clearKey = (key: Node, passphrase?: string): KeyObject =>
-  createPrivateKey({ key: binary(forge.asn1.toDer(key).getBytes()), format: 'der', type: 'pkcs8', passphrase });
+  createPrivateKey({
+    key: binary(forge.asn1.toDer(key).getBytes()),
+    format: 'der',
+    type: 'pkcs8',
+    passphrase,
+  });
 
 /** Node opens most encrypted keys, and far sooner than JavaScript does. */
 function shroudedKey(key: Node, password: Password): KeyObject {
@@ -97,7 +102,10 @@ function open(pfx: Node, password: Password): Pkcs12 {
   const of = (type: string): Node[] =>
     bags.filter((bag) => nameOf(at(bag, 0)) === type).map((bag) => at(bag, 1, 0));
   return {
- keys: [...of('keyBag').map((key) => clearKey(key)), ...of('pkcs8ShroudedKeyBag').map((key) => shroudedKey(key, password))],
+    keys: [
+      ...of('keyBag').map((key) => clearKey(key)),
+      ...of('pkcs8ShroudedKeyBag').map((key) => shroudedKey(key, password)),
+    ],
     certificates: of('certBag').map((bag) => new X509Certificate(binary(octets(at(bag, 1))))),
   };
 }

@@ -67,6 +67,8 @@ test.each([
   ]),
   ['a backslash', token(`token: "\\q${S}"`), /line 11: a backslash/],
   ['an open quote', swap(`"${S}"`, `"${S}`), /line 2\d: a closing quote/],
+  ['a Markdown fence', `\`\`\`yaml\n${FILE}\`\`\``, /line 1: .*Markdown/],
+  ['a // comment', `// note\n${FILE}`, /line 1: a comment starts with #/],
   ['a tab', swap('  token', '\ttoken'), /line 11: .*tab/],
   ['no-break spaces', FILE.replaceAll('  ', '\u00a0\u00a0'), /^[^\n]*line 6: .*no-break space[^\n]*$/],
   ['a no-break space after a colon', token(`token:\u00a0${S}`), /line 11: .*no-break space/],
