@@ -10,7 +10,7 @@ export interface Account {
   givenName: string;
   nationalId: string | null;
   technicalId: string | null;
-  /** Rises by one with each change from the SAS. */
+  /** Rises with each change: by one, or by more after a restore. */
   version: number;
   termsVersion: string | null;
   termsAcceptedAt: string | null;

@@ -151,7 +151,7 @@ test('a wrong name, user or port gets its fix', async () => {
   );
 });
 
-test('frozen: after one time-out, writes wait only for a glance, and none lands later', async () => {
+test('frozen: after one time-out, reads and writes wait only for a glance, and none lands later', async () => {
   const relay = await startRelay(await create('frozen'));
   const gateway = await startTestGateway({ database: relay.url });
   await gateway.put(practitioner(numbered(1)));
@@ -159,6 +159,9 @@ test('frozen: after one time-out, writes wait only for a glance, and none lands 
   for (const n of [2, 3]) expect((await gateway.put(practitioner(numbered(n)))).status).toBe(503);
   await expect(gateway.store.write(async () => 1)).rejects.toMatchObject({ code: 'database-unavailable' });
   await expect(gateway.store.write(async () => 1)).rejects.toMatchObject({
+    cause: { message: 'no answer in 0.5 s' },
+  });
+  await expect(gateway.store.read((db) => db.account.count())).rejects.toMatchObject({
     cause: { message: 'no answer in 0.5 s' },
   });
   relay.set('open');

@@ -62,9 +62,12 @@ export class Store {
     const guarded = (tx: Db): Promise<T> => (abandoned ? Promise.reject(unavailable()) : change(tx));
     patience.write.stalled ||= patience.read.stalled;
     try {
-      return await patience.write.run(() => writer.submit(guarded, timeout));
+      const result = await patience.write.run(() => writer.submit(guarded, timeout));
+      patience.read.stalled = false;
+      return result;
     } catch (error) {
       abandoned = true;
+      patience.read.stalled ||= patience.write.stalled;
       if (error instanceof Fault && error.code === 'database-unavailable') writer.failing = true;
       throw error;
     }
