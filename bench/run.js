@@ -6,9 +6,10 @@ import { auth } from './scenarios/auth.js';
 import { memory } from './scenarios/memory.js';
 import { medplum, put } from './scenarios/put.js';
 import { scale } from './scenarios/scale.js';
+import { slots } from './scenarios/slots.js';
 import { memoryTarget } from './targets.js';
 
-const SCENARIOS = { auth, put, medplum, scale, memory };
+const SCENARIOS = { auth, put, medplum, scale, slots, memory };
 
 const FULL = { rounds: 5, seconds: 3, soakMinutes: 10, sessions: 1000, sizes: [3500, 35_000, 350_000] };
 const QUICK = { rounds: 3, seconds: 1, soakMinutes: 0, sessions: 20, sizes: [350, 3500, 35_000] };

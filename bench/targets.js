@@ -24,6 +24,18 @@ export function ratioTarget(side, peer, { atLeast, above }) {
   };
 }
 
+/** How many times longer one request takes on a side than on a peer, round by round. */
+export function costTarget(side, peer, { atMost }) {
+  const figure = spread(side.rounds.map(({ rate }, round) => peer.rounds[round].rate / rate));
+  return {
+    work: `time of a ${side.name}`,
+    beside: peer.name,
+    figure,
+    target: `<= ${atMost}`,
+    verdict: verdictOf(figure.median <= atMost),
+  };
+}
+
 /** The largest of all the gateways that the run has loaded. */
 export function memoryTarget(sides) {
   const largest = Math.max(...sides.flatMap(({ memory }) => memory?.residentMb ?? []));

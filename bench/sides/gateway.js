@@ -8,8 +8,8 @@ import { ENVIRONMENT } from '../people.js';
 import { freePort, scratchFolder, startProcess } from '../processes.js';
 import { startProvider } from './provider.js';
 
-/** `sas-gateway serve` on `size` accounts, with a provider of its own. */
-export async function startGateway(tls, size, { profile }) {
+/** `sas-gateway serve` on `size` accounts, with a provider of its own. `app` adds keys to that section. */
+export async function startGateway(tls, size, { profile }, app = {}) {
   const address = async () => `127.0.0.1:${await freePort()}`;
   const [fhir, web, api] = [await address(), await address(), await address()];
   const cert = (name) => join(tls.certs, name);
@@ -32,7 +32,7 @@ export async function startGateway(tls, size, { profile }) {
     // The one default that is changed: all logins come from one address. The limiter still counts them.
     web: { listen: web, baseUrl: urls.web, rateLimit: 1e9 },
     api: { listen: api, token: randomUUID() },
-    app: { baseUrl: urls.app, loginUrl: `${urls.app}/login`, terms: false },
+    app: { baseUrl: urls.app, loginUrl: `${urls.app}/login`, terms: false, ...app },
     sas: {
       [ENVIRONMENT]: {
         clients: [DEVELOPMENT_CLIENT],

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { flatTarget, memoryTarget, ratioTarget } from '../../bench/targets.js';
+import { costTarget, flatTarget, memoryTarget, ratioTarget } from '../../bench/targets.js';
 
 const side = (rates, generatorBusy = 0.5) => ({ rounds: rates.map((rate) => ({ rate, generatorBusy })) });
 
@@ -8,6 +8,14 @@ test('a ratio is the median of the ratios of each round', () => {
     figure: { median: 2, min: 1, max: 3 },
     verdict: 'met',
   });
+});
+
+test('a cost is the inverse of a ratio of rates', () => {
+  expect(costTarget(side([10]), side([110]), { atMost: 12 })).toMatchObject({
+    figure: { median: 11 },
+    verdict: 'met',
+  });
+  expect(costTarget(side([10]), side([130]), { atMost: 12 }).verdict).toBe('MISSED');
 });
 
 test('a tie is not ahead', () => {
