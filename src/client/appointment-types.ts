@@ -50,3 +50,10 @@ export interface RejectedAppointment extends Pick<Appointment, 'id' | 'environme
   /** The status that the SAS answered, and its own words. */
   cause: string;
 }
+
+/** The webhook that `app.webhook.appointments` asks for. Read it with `verifyWebhook<AppointmentMessage>`. */
+export interface AppointmentMessage {
+  type: 'appointment.rejected';
+  timestamp: string;
+  data: RejectedAppointment;
+}

@@ -58,11 +58,11 @@ function verifySigned(secret: string, body: string | Uint8Array, headers: Reques
 }
 
 /** Verifies a webhook from its raw body, before any JSON parsing. It throws if the signature or time is wrong. */
-export function verifyWebhook(
+export function verifyWebhook<Asked = never>(
   secret: string,
   body: string | Uint8Array,
   headers: RequestHeaders,
-): WebhookMessage {
+): WebhookMessage | NoInfer<Asked> {
   return verifySigned(secret, body, headers) as WebhookMessage;
 }
 

@@ -19,6 +19,12 @@ export function printCarriedOver(carried: CarriedOver, lastTime?: string): void 
     'These were created or reactivated after the backup, and cannot log in. Ask ANS to send them again:',
     lost,
   );
+  const { appointments } = carried;
+  if (appointments.carried > 0)
+    printLine(`Carried over ${counted(appointments.carried, 'appointment')}, to send again.`);
+  if (appointments.lost.length > 0)
+    printLine('These appointments could not be carried over. Have your app report them again:');
+  for (const id of appointments.lost) printLine(`  ${id}`);
   if (carried.keysWithdrawn) printLine('The signing keys withdrawn after the backup stay withdrawn.');
   if (namelessErasures > 0)
     printLine(`Repeat ${counted(namelessErasures, 'erasure')} of people who had no account.`);

@@ -1,9 +1,10 @@
+import type { Appointment } from '../../client/appointment-types.js';
 import type { AppointmentRow, Db, EventRow } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import type { Channel } from '../outbox/destination.js';
 
-/** The data of an `appointment.changed` event. */
-export type Change = Pick<AppointmentRow, 'id' | 'environment' | 'version' | 'status'>;
+/** The data of an `appointment.changed` event: enough for a restore to bring the version back. */
+export type Change = Omit<Appointment, 'accountId' | 'updatedAt' | 'delivery'>;
 
 export const changeOf = ({ data }: EventRow): Change => JSON.parse(data) as Change;
 
@@ -23,7 +24,7 @@ export function channelOf(environment: string): Channel {
 
 /** Puts an appointment's version in the outbox. */
 export function recordChange(tx: Db, at: Occasion, row: AppointmentRow): Promise<void> {
-  const { id, environment, version, status, accountId } = row;
-  const data: Change = { id, environment, version, status };
+  const { id, environment, version, practitioner, status, sos, start, end, created, accountId } = row;
+  const data = { id, environment, version, practitioner, status, sos, start, end, created };
   return recordEvents(tx, at, { type: 'appointment.changed', accountId, data });
 }

@@ -64,8 +64,7 @@ async function prepare(
 }
 
 async function settle(tx: Db, time: Date, event: EventRow, outcome: Outcome): Promise<void> {
-  const change = changeOf(event);
-  const { id, version } = change;
+  const { id, environment, version, status } = changeOf(event);
   const cause = outcome.state === 'delivered' ? null : outcome.cause.slice(0, MAX_CAUSE).toWellFormed();
   const state = outcome.state === 'retry' ? 'pending' : outcome.state;
   const { count } = await tx.appointment.updateMany({
@@ -76,7 +75,11 @@ async function settle(tx: Db, time: Date, event: EventRow, outcome: Outcome): Pr
   // Not once it is erased, nor when a later version is on its way.
   if (count === 0 || state !== 'rejected') return;
   const { accountId } = event;
-  await recordEvents(tx, { time }, { type: 'appointment.rejected', accountId, data: { ...change, cause } });
+  await recordEvents(
+    tx,
+    { time },
+    { type: 'appointment.rejected', accountId, data: { id, environment, version, status, cause } },
+  );
 }
 
 export interface Route {

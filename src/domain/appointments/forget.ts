@@ -22,6 +22,12 @@ export async function recall(tx: Db, key: Key): Promise<Pick<AppointmentRow, 'po
   return { posted: trace !== null, system: trace?.system ?? null };
 }
 
+/** Notes that the SAS may hold an appointment that the store lacks. */
+export async function leaveTrace(tx: Db, key: Key): Promise<void> {
+  const where = { hash: hashOf(key) };
+  await tx.forgottenAppointment.upsert({ where, create: where, update: {} });
+}
+
 /** Deletes one batch, and says whether there may be more. */
 async function forgetSome(tx: Db, where: Prisma.AppointmentWhereInput): Promise<boolean> {
   const rows = await tx.appointment.findMany({ where, take: AT_A_TIME });

@@ -27,7 +27,7 @@ function practitionerOf(value: unknown): string {
   );
 }
 
-export function readDetails(report: AppointmentReport, zone: Zone): Details {
+export function readDetails(report: Omit<AppointmentReport, 'accountId'>, zone: Zone): Details {
   const { status } = report;
   const sos = report.sos ?? false;
   const written = String(report.practitioner ?? '').trim();

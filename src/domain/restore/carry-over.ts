@@ -3,6 +3,7 @@ import { MINUTE } from '../../platform/clock.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import type { Account } from '../accounts/account.js';
+import { type CarriedAppointments, carryAppointments } from '../appointments/carry.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { WEBHOOKS } from '../outbox/destination.js';
 import { advance, enqueue, unqueued } from '../outbox/outbox.js';
@@ -26,6 +27,7 @@ export interface CarryOptions {
 export type CarriedOver = Record<Fate, Account[]> & {
   atRisk: AccountRow[];
   whole: boolean;
+  appointments: CarriedAppointments;
   /** Erasures that only the operator can repeat. */
   namelessErasures: number;
   keysWithdrawn: boolean;
@@ -115,6 +117,9 @@ export function carryOver(
       await tx.account.updateMany({ where: { id, version }, data: { versionFloor: floor } });
     }
 
+    const later = [...sequel.appointments.values()].filter(({ id }) => id > lastId);
+    const appointments = await carryAppointments(tx, later, at);
+
     // Events with a hole in them, or older than the backup, vouch for nobody.
     const until = new Date(sequel.lastTime ?? 0);
     const vouches = whole || (sequel.unbroken && rows.every(({ updatedAt }) => updatedAt <= until));
@@ -124,6 +129,6 @@ export function carryOver(
     const counts = Object.entries(fates).map(([fate, { length }]) => [fate, length] as const);
     const data = { whole, ...Object.fromEntries(counts), atRisk: atRisk.length };
     await recordEvents(tx, at, { type: 'store.restored', data });
-    return { ...fates, ...revoked, atRisk, whole };
+    return { ...fates, ...revoked, appointments, atRisk, whole };
   }, LIMIT_MS);
 }

@@ -27,6 +27,18 @@ const ACCOUNT: Fields = {
   createdAt: isTime,
 };
 
+const APPOINTMENT: Fields = {
+  id: isText,
+  environment: isText,
+  version: isCount,
+  status: isText,
+  sos: (value) => typeof value === 'boolean',
+  practitioner: isTextOrNull,
+  start: isTime,
+  end: isTime,
+  created: isTextOrNull,
+};
+
 function check(value: unknown, fields: Fields, place: string): void {
   if (!isRecord(value)) throw new Error(`${place} is not an object`);
   const wrong = Object.keys(fields).find((field) => !fields[field]?.(value[field]));
@@ -61,6 +73,8 @@ export function readExportedEvents(name: string, bytes: Buffer): PastEvent[] {
       check(item, EVENT, `item ${index + 1}`);
       const event = item as PastEvent;
       if (holdsAccount(event.type)) check(event.data, ACCOUNT, `the account in event ${event.id}`);
+      if (event.type === 'appointment.changed')
+        check(event.data, APPOINTMENT, `the appointment in event ${event.id}`);
       return { ...event, accountId: event.accountId ?? null };
     });
     return events.sort((a, b) => a.id - b.id);

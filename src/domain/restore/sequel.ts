@@ -16,6 +16,8 @@ export interface Sequel {
   unpinned: Map<string, number>;
   /** The sessions that were opened and not ended. */
   sessions: Map<string, Omit<EndedSession, 'reason'>>;
+  /** By id: each appointment's last change. */
+  appointments: Map<string, PastEvent>;
   /** The last `keys rotate --now`. */
   keysWithdrawn?: number;
   /** Erasures of people who had no account, which name nobody. */
@@ -53,10 +55,14 @@ export function sequelOf(events: Iterable<PastEvent>, whole = false): Sequel {
     accounts: new Map(),
     unpinned: new Map(),
     sessions: new Map(),
+    appointments: new Map(),
     namelessErasures: [],
   };
   for (const event of events) {
     note(sequel, event);
+    const key = String(event.data.id);
+    if (event.type === 'appointment.changed' && event.id > (sequel.appointments.get(key)?.id ?? 0))
+      sequel.appointments.set(key, event);
     if (event.id > sequel.lastEventId) [sequel.lastEventId, sequel.lastTime] = [event.id, event.time];
   }
   return sequel;

@@ -23,12 +23,13 @@ export function signedHeaders(secrets: string | string[], id: string, body: stri
 
 /** Anything but a 2xx is tried again, a redirect included. */
 export function webhooks(
-  { url, secret, previousSecrets = [], timeoutSeconds }: WebhookConfig,
+  { url, secret, previousSecrets = [], appointments, timeoutSeconds }: WebhookConfig,
   { deliveries }: Metrics,
 ): [Destination, Outbound] {
   const client = new Outbound('app.webhook', { timeoutSeconds, maxBytes: 0, proxy: false, anyCipher: true });
   const destination: Destination = {
     ...WEBHOOKS,
+    ...(appointments && { types: [...WEBHOOKS.types, 'appointment.rejected'] }),
     async send(event, signal) {
       const { type, time, data } = presentEvent(event);
       const body = JSON.stringify({ type, timestamp: time, data });

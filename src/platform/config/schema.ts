@@ -151,6 +151,7 @@ const app = section(
               'Secrets that also sign, during a rotation.',
             ),
           ),
+          appointments: Optional(Type.Boolean({ description: 'Also send appointment.rejected.' })),
           timeoutSeconds: amount('How long to wait for its answer.', { default: 10, maximum: 20 }),
         },
         { description: 'Webhooks for account changes and ended sessions.' },
