@@ -64,7 +64,7 @@ export async function standInSas({ port = 0, behave = (request) => void request 
     const client = socket.getPeerCertificate().subject?.CN;
     const sent = await text(incoming).catch(() => undefined);
     if (sent === undefined) return;
-    const request = { method, url, headers, client, resource: JSON.parse(sent) };
+    const request = { method, url, headers, client, resource: sent && JSON.parse(sent) };
     sas.requests.push(request);
     const plan = sas.script.length > 0 ? sas.script.shift() : sas.behave(request);
     const usual = (!plan || plan.keep) && act(request);
@@ -85,8 +85,7 @@ export async function startReporting(sas, { regulator = practitioner(), ...overr
   const read = async (id) => (await gateway.api(path(id))).body;
   const report = (id, fields = {}) =>
     gateway.api(path(id), { method: 'PUT', body: booking(accountId, fields) });
-  const until = (id, delivery) =>
-    expect.poll(async () => (await read(id)).delivery, { timeout: 20_000 }).toMatchObject(delivery);
+  const until = (id, delivery) => expect.poll(async () => (await read(id)).delivery).toMatchObject(delivery);
   return {
     ...gateway,
     accountId,

@@ -3,6 +3,7 @@ import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema
 import {
   amount,
   file,
+  flag,
   keyPair,
   keyStore,
   list,
@@ -151,7 +152,7 @@ const app = section(
               'Secrets that also sign, during a rotation.',
             ),
           ),
-          appointments: Optional(Type.Boolean({ description: 'Also send appointment.rejected.' })),
+          appointments: Optional(flag('Also send appointment.rejected.')),
           timeoutSeconds: amount('How long to wait for its answer.', { default: 10, maximum: 20 }),
         },
         { description: 'Webhooks for account changes and ended sessions.' },

@@ -5,6 +5,7 @@ import { databases } from '../../support/databases.js';
 import { scrape } from '../../support/operations.js';
 import { NATIONAL, practitioner, TECHNICAL } from '../../support/practitioners.js';
 import { freePort } from '../../support/scratch.js';
+import { webhookReceiver } from '../../support/webhook-receiver.js';
 
 const operatorOf = ({ extension }) => extension[0].valueReference.identifier;
 const DELIVERED = { state: 'delivered' };
@@ -196,6 +197,18 @@ test('an appointment keeps the identifier system that it was posted under', asyn
     { identifier: [{ system: APP }], status: 'cancelled' },
     { identifier: [{ system: 'urn:oid:1.2.250.1.999' }] },
   ]);
+});
+
+test.each([
+  [undefined, ['account.created', 'account.updated']],
+  [true, ['account.created', 'appointment.rejected', 'account.updated']],
+])('with app.webhook.appointments %s, the app hears of %j', async (appointments, types) => {
+  const [sas, app] = [await standInSas({ behave: () => ({ status: 422 }) }), await webhookReceiver()];
+  await app.start();
+  const gateway = await startReporting(sas, { app: { webhook: { ...app.config, appointments } } });
+  await gateway.deliver('1', {}, { state: 'rejected' });
+  await gateway.put(practitioner({ family: 'Durand' }));
+  await expect.poll(() => app.accepted.map(({ type }) => type)).toEqual(types);
 });
 
 describe('environments that share accounts', () => {
