@@ -18,6 +18,10 @@ async function answer(request) {
   // The signature keeps out whoever reaches this port without passing the proxy.
   const identity = await verify(request.headers['x-sas-identity']).catch(() => undefined);
   if (!identity) return [401, 'Vous n’êtes pas connecté.'];
+  // With app.origins, an identity names the host that it was made for.
+  if (identity.appOrigin && identity.appOrigin !== `https://${request.headers.host}`) {
+    return [401, 'Vous n’êtes pas connecté à ce site.'];
+  }
   if (identity.role !== 'sas-regulator') return [403, 'Cette page est réservée aux régulateurs du SAS.'];
   return [200, `Bonjour ${identity.givenName} ${identity.familyName}. Vous avez demandé ${request.url}`];
 }

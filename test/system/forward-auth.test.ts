@@ -1,5 +1,3 @@
-import { writeFileSync } from 'node:fs';
-import { join } from 'node:path';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { parse } from 'yaml';
 import { packagePath } from '../../src/platform/package.js';
@@ -9,25 +7,8 @@ import { startProgram } from '../support/demo.js';
 import { exampleWith } from '../support/examples.js';
 import { merge } from '../support/gateway.js';
 import { newRegulator, startLogins } from '../support/login.js';
-import { startNginx } from '../support/nginx.js';
+import { proxies } from '../support/proxies.js';
 import { freePort, later } from '../support/scratch.js';
-
-const proxies = {
-  nginx(folder, port, upstreams) {
-    const own = { 'listen 443': `listen 127.0.0.1:${port}`, 'rdv.editor.example': 'localhost' };
-    return startNginx(exampleWith('forward-auth/nginx.conf', { ...own, ...upstreams }), { folder });
-  },
-  caddy(folder, port, upstreams) {
-    const offline = ['admin off', 'auto_https off', 'ocsp_stapling off', 'default_bind 127.0.0.1'];
-    const site = exampleWith('forward-auth/Caddyfile', {
-      'rdv.editor.example': `localhost:${port}`,
-      ...upstreams,
-    });
-    writeFileSync(join(folder, 'Caddyfile'), ['{', ...offline, '}', site].join('\n'));
-    const env = { HOME: folder, XDG_CONFIG_HOME: folder, XDG_DATA_HOME: folder };
-    return startProgram('caddy', ['run'], 'serving initial configuration', { cwd: folder, env });
-  },
-};
 
 const PAGE = { accept: 'text/html', 'sec-fetch-mode': 'navigate' };
 const XHR = { accept: 'application/json', 'sec-fetch-mode': 'cors' };

@@ -1,14 +1,15 @@
 import { randomUUID } from 'node:crypto';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
+import { findByCookie } from '../sessions/cookies.js';
 import { endSessions } from '../sessions/end.js';
 import { endOf } from '../sessions/session.js';
-import { type Destination, issueTicket } from '../sessions/tickets.js';
+import type { Destination } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
 import type { Attempt } from './attempts.js';
-import { type Browser, sessionsOf } from './browser.js';
+import { type Browser, onBothHosts, sessionsOf } from './browser.js';
 import { directPolicy } from './direct-policy.js';
-import { withParameters } from './links.js';
+import { handOver, type Next, type Receipt } from './handoff.js';
 import type { Provider } from './provider.js';
 import { sasPolicy } from './sas-policy.js';
 import type { LoginServices } from './services.js';
@@ -22,13 +23,6 @@ export interface Arrival {
   at: Occasion;
 }
 
-/** What to tell the browser. */
-export interface Next {
-  location: string;
-  /** A new session's cookie. */
-  cookie?: string;
-}
-
 export function policyOf({ settings }: Provider): Policy {
   return settings.idpConnect ? sasPolicy : directPolicy;
 }
@@ -37,24 +31,20 @@ export function policyOf({ settings }: Provider): Policy {
  * Call centres share workstations. Whoever else had a session in this browser, or was left on its terms page,
  * is out. So is the same person through another provider, so that a role never carries over.
  */
-export async function displaceOthers(
-  tx: Db,
-  browser: Browser,
-  provider: string,
-  subject: string,
-  at: Occasion,
-): Promise<void> {
-  const others = { NOT: { provider, subject } };
-  await endSessions(tx, { ...sessionsOf(browser), ...others }, 'replaced', at);
+export async function displaceOthers(tx: Db, visit: Omit<Arrival, 'user'>, subject: string): Promise<void> {
+  const { attempt, at } = visit;
+  const browser = onBothHosts(visit.browser, attempt.destination);
+  const others = { NOT: { provider: attempt.provider.settings.name, subject } };
+  await endSessions(tx, { ...(await sessionsOf(tx, browser)), ...others }, 'replaced', at);
   await tx.loginAttempt.deleteMany({
     where: { browserHash: { in: browser.hashes }, stage: 'terms', ...others },
   });
 }
 
-/** The same person, on the same account, keeps the session that the browser's cookie names. */
+/** The same person, on the same account, keeps the session that the browser has, on whichever host. */
 async function openSession(
   tx: Db,
-  { sealer, limits }: LoginServices,
+  { sealer, limits, hosts }: LoginServices,
   { attempt, user, browser, at }: Arrival,
   accountId: string | null,
 ): Promise<{ sessionId: string; cookie?: string }> {
@@ -69,8 +59,11 @@ async function openSession(
   };
   const who = { provider: attempt.provider.settings.name, subject: user.sub, accountId };
 
-  const { cookieHash } = browser;
-  const current = cookieHash === undefined ? null : await tx.session.findFirst({ where: { cookieHash } });
+  const { cookieHash, hashes } = browser;
+  const named = cookieHash === undefined ? undefined : await findByCookie(tx, cookieHash);
+  const current =
+    named?.session ??
+    (hosts.several && (await tx.session.findFirst({ where: { browserHash: { in: hashes }, ...who } })));
   if (current) {
     const where = { id: current.id };
     const live = at.time.getTime() < endOf(current, limits);
@@ -94,8 +87,8 @@ export async function admit(
   services: LoginServices,
   arrival: Arrival,
   account: AccountRow | null,
-): Promise<Next> {
-  const { attempt, user, at } = arrival;
+): Promise<Next & { receipt: Receipt }> {
+  const { attempt, user, browser, at } = arrival;
   const accountId = account?.id ?? null;
   const { sessionId, cookie } = await openSession(tx, services, arrival, accountId);
   await recordEvents(tx, at, {
@@ -112,8 +105,6 @@ export async function admit(
       address: at.address,
     },
   });
-  const { handoffUrl } = services.app;
-  if (handoffUrl === undefined) return { location: attempt.destination.returnTo, cookie };
-  const ticket = await issueTicket(tx, services.sealer, sessionId, attempt.destination, at.time);
-  return { location: withParameters(handoffUrl, { ticket }), cookie };
+  const { destination, browserHash } = attempt;
+  return handOver(tx, services, { sessionId, cookie, destination, browser, browserHash, time: at.time });
 }

@@ -1,21 +1,35 @@
 import { MINUTE } from '../../platform/clock.js';
-import { Fault } from '../../platform/errors.js';
+import { Fault, type FaultCode } from '../../platform/errors.js';
 import type { Db, LoginAttemptRow } from '../../platform/store/dialect.js';
 import type { Sealer } from '../../platform/store/sealer.js';
 import type { Destination } from '../sessions/tickets.js';
 import { hashToken } from '../sessions/tokens.js';
 import type { Browser } from './browser.js';
+import { makeRoom } from './eviction.js';
+import type { Receipt } from './handoff.js';
 import type { Challenge, Provider } from './provider.js';
 import type { LoginServices } from './services.js';
 import type { User } from './user.js';
 
-const LIFETIME = 15 * MINUTE;
-/** Anyone can begin a login, so beyond this many the oldest give way. */
-export const MAX_ATTEMPTS = 20_000;
+/** As long as Keycloak keeps its login page. */
+const AT_PROVIDER = 30 * MINUTE;
+/** Once the user is known. */
+export const AFTER_PROVIDER = 15 * MINUTE;
 
-/** A login in progress: at the provider, on the terms page, or past it. */
+/** How a callback was answered: with a session, with another page, or with a refusal. */
+export type Outcome =
+  { receipt: Receipt } | { location: string } | { refused: FaultCode; reference?: string };
+
+/**
+ * A login in progress. One row goes from `provider` through `exchange` to `answered`. If terms are due, a second
+ * goes from `terms` to `done`.
+ */
 export type Progress = { destination: Destination } & (
-  { stage: 'provider'; challenge: Challenge } | { stage: 'terms'; user: User } | { stage: 'done' }
+  | { stage: 'provider'; challenge: Challenge; restarted?: boolean }
+  | { stage: 'exchange' }
+  | { stage: 'answered'; queryHash: string; answeredAt: number; outcome: Outcome }
+  | { stage: 'terms'; user: User }
+  | { stage: 'done' }
 );
 
 export interface Attempt {
@@ -24,7 +38,7 @@ export interface Attempt {
   browserHash: string;
 }
 
-const expired = (why: string): Fault => new Fault('login-expired', why);
+export const expired = (why: string): Fault => new Fault('login-expired', why);
 
 /** `token` is what the browser will bring back: the `state`, or the terms page's own. */
 export async function saveAttempt(
@@ -33,7 +47,7 @@ export async function saveAttempt(
   token: string,
   progress: Progress,
   owner: Pick<LoginAttemptRow, 'provider' | 'browserHash'> &
-    Partial<Pick<LoginAttemptRow, 'subject' | 'providerSid' | 'accountId'>>,
+    Partial<Pick<LoginAttemptRow, 'network' | 'subject' | 'providerSid' | 'accountId'>>,
   now: Date,
 ): Promise<void> {
   const { id } = await tx.loginAttempt.create({
@@ -42,11 +56,11 @@ export async function saveAttempt(
       tokenHash: hashToken(token),
       stage: progress.stage,
       payload: await sealer.seal(progress),
-      expiresAt: new Date(now.getTime() + LIFETIME),
+      expiresAt: new Date(now.getTime() + (progress.stage === 'provider' ? AT_PROVIDER : AFTER_PROVIDER)),
     },
     select: { id: true },
   });
-  await tx.loginAttempt.deleteMany({ where: { id: { lte: id - MAX_ATTEMPTS }, stage: 'provider' } });
+  await makeRoom(tx, id, now);
 }
 
 /** Finds an attempt for the browser that began it. Another browser neither uses it nor spoils it. */
@@ -55,6 +69,7 @@ export async function findAttempt<Stage extends Progress['stage']>(
   token: string | null,
   browser: Browser,
   stages: Stage[],
+  overdue = 0,
 ): Promise<Attempt & Extract<Progress, { stage: Stage }>> {
   if (!token) throw expired('The request names no login attempt.');
   const row = await store.read((db) =>
@@ -65,11 +80,15 @@ export async function findAttempt<Stage extends Progress['stage']>(
   if (!browser.hashes.includes(row.browserHash)) {
     throw expired('The login was begun in another browser, or its cookie was lost.');
   }
-  if (clock() >= row.expiresAt.getTime()) throw expired('The login took more than 15 minutes.');
+  if (clock() >= row.expiresAt.getTime() + overdue) {
+    throw expired(
+      `The login took more than ${(row.stage === 'provider' ? AT_PROVIDER : AFTER_PROVIDER) / MINUTE} minutes.`,
+    );
+  }
   const provider = providers.get(row.provider);
   const progress = await sealer.open<Extract<Progress, { stage: Stage }>>(row.payload);
   if (!provider || !progress) throw expired('The configuration has changed since the login began.');
-  return { ...progress, id: row.id, provider, browserHash: row.browserHash };
+  return { ...progress, stage: row.stage, id: row.id, provider, browserHash: row.browserHash };
 }
 
 /** Of several requests with one attempt, one alone gets past this. */

@@ -3,10 +3,10 @@ import { Fault } from '../../platform/errors.js';
 import type { Db } from '../../platform/store/dialect.js';
 import type { Occasion } from '../events/events.js';
 import type { Destination } from '../sessions/tickets.js';
-import { randomToken, spendToken } from '../sessions/tokens.js';
-import { admit, type Arrival, displaceOthers, type Next, policyOf } from './admit.js';
-import { type Attempt, saveAttempt, spendAttempt } from './attempts.js';
-import type { Browser } from './browser.js';
+import { hashToken, randomToken, spendToken } from '../sessions/tokens.js';
+import { admit, type Arrival, displaceOthers, policyOf } from './admit.js';
+import { type Outcome, saveAttempt } from './attempts.js';
+import type { Next } from './handoff.js';
 import { linkTo } from './links.js';
 import {
   type Challenge,
@@ -18,18 +18,26 @@ import {
 import type { LoginServices } from './services.js';
 import { identify, textClaim } from './user.js';
 
+/** A login about to begin. */
+export interface Departure {
+  provider: Provider;
+  destination: Destination;
+  browserHash: string;
+  /** Whom it counts against, when there are too many. */
+  network: string;
+  restarted?: boolean;
+}
+
 /** Gives the provider's URL. Even a browser with a live session goes there: someone else may be at the desk. */
 export async function beginLogin(
   { store, sealer }: LoginServices,
-  provider: Provider,
-  destination: Destination,
-  browserHash: string,
+  { provider, destination, browserHash, network, restarted }: Departure,
   at: Occasion,
 ): Promise<string> {
   const challenge = { state: randomToken(), nonce: randomToken(), codeVerifier: randomToken() };
   const url = await provider.authorizationUrl(challenge);
-  const progress = { stage: 'provider', challenge, destination } as const;
-  const owner = { provider: provider.settings.name, browserHash };
+  const progress = { stage: 'provider', challenge, destination, restarted } as const;
+  const owner = { provider: provider.settings.name, browserHash, network: hashToken(network) };
   await store.write((tx) => saveAttempt(tx, sealer, challenge.state, progress, owner, at.time));
   return url;
 }
@@ -68,8 +76,16 @@ async function askForTerms(
   return { location: linkTo(services, '/terms', { login }) };
 }
 
-async function receive(services: LoginServices, grant: Grant, visit: Omit<Arrival, 'user'>): Promise<Next> {
-  const { attempt, browser } = visit;
+/** Notes how the callback was answered, in the transaction that decides it. */
+export type Settle = (tx: Db, outcome: Outcome) => Promise<void>;
+
+async function receive(
+  services: LoginServices,
+  grant: Grant,
+  visit: Omit<Arrival, 'user'>,
+  settle: Settle,
+): Promise<Next> {
+  const { attempt } = visit;
   const { provider } = attempt;
   const { settings } = provider;
   const policy = policyOf(provider);
@@ -82,32 +98,33 @@ async function receive(services: LoginServices, grant: Grant, visit: Omit<Arriva
   return services.store.write(async (tx) => {
     if (settings.singleUseJti) await spendJti(tx, provider, grant.claims.jti, at);
     const account = await policy.reconcile(tx, settings, user);
-    await displaceOthers(tx, browser, settings.name, grant.claims.sub, at);
+    await displaceOthers(tx, arrival, grant.claims.sub);
     const { terms } = services.app;
-    return account && terms && account.termsVersion !== terms.version
-      ? askForTerms(tx, services, arrival, account.id)
-      : admit(tx, services, arrival, account);
+    if (account && terms && account.termsVersion !== terms.version) {
+      const next = await askForTerms(tx, services, arrival, account.id);
+      await settle(tx, next);
+      return next;
+    }
+    const { receipt, ...next } = await admit(tx, services, arrival, account);
+    await settle(tx, { receipt });
+    return next;
   });
 }
 
-/** From the provider's callback to the terms page or the app. */
+/** From the provider's code to the terms page or the app. */
 export async function finishLogin(
   services: LoginServices,
-  attempt: Attempt & { challenge: Challenge; destination: Destination },
+  visit: Omit<Arrival, 'user'>,
   callbackQuery: string,
-  browser: Browser,
-  at: Occasion,
+  challenge: Challenge,
+  settle: Settle,
 ): Promise<Next> {
-  const { store } = services;
-  await store.write((tx) => spendAttempt(tx, attempt));
-  const grant = await attempt.provider.exchange(callbackQuery, attempt.challenge);
+  const grant = await visit.attempt.provider.exchange(callbackQuery, challenge);
   try {
-    return await receive(services, grant, { attempt, browser, at });
+    return await receive(services, grant, visit, settle);
   } catch (refusal) {
     // Refused or not, this is who sits at the workstation now.
-    await store.write((tx) =>
-      displaceOthers(tx, browser, attempt.provider.settings.name, grant.claims.sub, at),
-    );
+    await services.store.write((tx) => displaceOthers(tx, visit, grant.claims.sub));
     throw refusal;
   }
 }

@@ -6,16 +6,17 @@ import { type Browser, sessionsOf } from './browser.js';
 import type { LoginServices } from './services.js';
 
 /** Where the browser goes once its session here has ended: to the provider too, if that one asks (EX PSC 20). */
-async function afterLogout(
-  { providers, sealer, app, log }: LoginServices,
-  session: SessionRow | null,
+export async function afterLogout(
+  { providers, sealer, app, hosts, log }: LoginServices,
+  session: SessionRow | undefined,
+  origin: string,
 ): Promise<string> {
   const provider = session && providers.get(session.provider);
   const destination = provider?.settings.postLogoutUrl ?? app.loginUrl;
   const payload =
     provider?.settings.logoutAtProvider && session && (await sealer.open<SessionPayload>(session.payload));
   // A header takes only the encoded form. The provider gets the URL as it is written, and was registered.
-  const direct = new URL(destination).href;
+  const direct = new URL(provider?.settings.postLogoutUrl ?? hosts.loginUrl(origin)).href;
   if (!payload) return direct;
   try {
     return await provider.logoutUrl(payload.tokens.idToken, destination);
@@ -25,14 +26,19 @@ async function afterLogout(
   }
 }
 
-/** Ends a browser's sessions and logins in progress, and gives the URL to send it to. */
-export async function logOut(services: LoginServices, browser: Browser, at: Occasion): Promise<string> {
-  const session = await services.store.write(async (tx) => {
-    const where = sessionsOf(browser);
-    const latest = await tx.session.findFirst({ where, orderBy: { lastSeenAt: 'desc' } });
-    await endSessions(tx, where, 'logout', at);
-    await tx.loginAttempt.deleteMany({ where: { browserHash: { in: browser.hashes } } });
-    return latest;
+/** Ends a browser's sessions and logins in progress, on every host, and gives the session last used. */
+export function logOut(
+  { store }: LoginServices,
+  browser: Browser,
+  at: Occasion,
+): Promise<SessionRow | undefined> {
+  return store.write(async (tx) => {
+    const where = await sessionsOf(tx, browser);
+    const sessions = await tx.session.findMany({ where, orderBy: { lastSeenAt: 'desc' } });
+    // On another host, the sessions tell what the gateway's own knows this browser by.
+    const browserHash = { in: [...browser.hashes, ...sessions.map((session) => session.browserHash)] };
+    await endSessions(tx, { OR: [where, { browserHash }] }, 'logout', at);
+    await tx.loginAttempt.deleteMany({ where: { browserHash } });
+    return sessions[0];
   });
-  return afterLogout(services, session);
 }

@@ -1,6 +1,7 @@
 import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
 import type { LiveSessions } from '../sessions/live-sessions.js';
 import type { SessionServices } from '../sessions/session.js';
+import type { Hosts } from './hosts.js';
 import type { Provider } from './provider.js';
 
 /** The `app` block beside a web listener, for which the loader requires these keys. */
@@ -9,6 +10,7 @@ export type EditorApp = AppConfig & Required<Pick<AppConfig, 'baseUrl' | 'loginU
 export interface LoginServices extends SessionServices {
   web: WebConfig;
   app: EditorApp;
+  hosts: Hosts;
   providers: ReadonlyMap<string, Provider>;
   sessions: LiveSessions;
 }

@@ -1,9 +1,10 @@
 import { Fault } from '../../platform/errors.js';
 import { recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import { admit, type Arrival, type Next, policyOf } from './admit.js';
+import { admit, type Arrival, policyOf } from './admit.js';
 import { type Attempt, type Progress, spendAttempt } from './attempts.js';
 import { sessionsOf } from './browser.js';
+import type { Next } from './handoff.js';
 import { linkTo } from './links.js';
 import type { LoginServices } from './services.js';
 
@@ -67,7 +68,7 @@ export async function declineTerms(
     const row = await tx.loginAttempt.findUnique({ where: { id: attempt.id }, select: { accountId: true } });
     await spendAttempt(tx, attempt);
     // A session from before this version of the terms.
-    await endSessions(tx, sessionsOf(browser), 'terms-declined', at);
+    await endSessions(tx, await sessionsOf(tx, browser), 'terms-declined', at);
     return row?.accountId ?? undefined;
   });
   throw new Fault('terms-declined', 'The user declined the terms.', { person: user.person, accountId });

@@ -2,11 +2,14 @@ import type { Identity } from '../../client/types.js';
 import { MINUTE } from '../../platform/clock.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import type { SessionRow } from '../../platform/store/dialect.js';
+import { findByLaterCookie } from './cookies.js';
 import { refreshSession } from './refresh.js';
 import { endOf, identityOf, type SessionPayload, type SessionServices } from './session.js';
 
 export interface LiveSession {
   identity: Identity;
+  /** The one host name on which the cookie that found it counts. Null for the gateway's own. */
+  host: string | null;
   /** Time alone changes nothing before this. */
   recheckAt: number;
 }
@@ -25,7 +28,10 @@ export async function checkSession(
 ): Promise<LiveSession | undefined> {
   const { store, sealer, clock, limits, providers } = services;
   const now = clock();
-  const session = await store.read((db) => db.session.findUnique({ where }));
+  const first = await store.read((db) => db.session.findUnique({ where }));
+  const later =
+    first || 'id' in where ? undefined : await store.read((db) => findByLaterCookie(db, where.cookieHash));
+  const session = first ?? later?.session;
   if (!session || now >= endOf(session, limits)) return undefined;
 
   const provider = providers.get(session.provider);
@@ -55,6 +61,7 @@ export async function checkSession(
   }
   return {
     identity: identityOf(session, account, payload),
+    host: later?.host ?? null,
     recheckAt: Math.min(
       endOf(session, limits),
       session.lastSeenAt.getTime() + interval,

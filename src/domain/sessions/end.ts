@@ -17,7 +17,7 @@ export type EndReason =
   | 'national-id-changed';
 
 /**
- * The one way in which sessions end, their tickets with them. Each leaves a `session.ended` event,
+ * The one way in which sessions end, on every host, their tickets with them. Each leaves a `session.ended` event,
  * which is also how other replicas learn of it.
  */
 export async function endSessions(
@@ -34,6 +34,7 @@ export async function endSessions(
   });
   for (const { id: sessionId, accountId, provider } of sessions) {
     await tx.ticket.deleteMany({ where: { sessionId } });
+    await tx.sessionCookie.deleteMany({ where: { sessionId } });
     await tx.session.deleteMany({ where: { id: sessionId } });
     await recordEvents(tx, at, {
       type: 'session.ended',

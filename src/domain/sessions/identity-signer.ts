@@ -16,10 +16,17 @@ interface SigningKey {
   readAt: number;
 }
 
+interface Signed {
+  kid: string;
+  at: number;
+  appOrigin: string | undefined;
+  token: string;
+}
+
 /** Signs the identity for forward-auth, with the key that all replicas share. */
 export class IdentitySigner {
   private current?: SigningKey;
-  private readonly signed = new WeakMap<Identity, { kid: string; at: number; token: string }>();
+  private readonly signed = new WeakMap<Identity, Signed>();
 
   constructor(
     private readonly services: SessionServices,
@@ -27,27 +34,27 @@ export class IdentitySigner {
   ) {}
 
   /** The token signed for this identity a moment ago, if it and its key are known to be still good. */
-  atHand(identity: Identity): string | undefined {
+  atHand(identity: Identity, appOrigin?: string): string | undefined {
     const now = this.services.clock();
     const earlier = this.signed.get(identity);
     const isGood = earlier && earlier.kid === this.recentKey(now)?.kid && isRecent(earlier.at, now, REUSE_MS);
-    return isGood ? earlier.token : undefined;
+    return isGood && earlier.appOrigin === appOrigin ? earlier.token : undefined;
   }
 
-  async sign(identity: Identity): Promise<string> {
+  async sign(identity: Identity, appOrigin?: string): Promise<string> {
     const now = this.services.clock();
     const { kid, key } = this.recentKey(now) ?? (await this.readKey());
-    const earlier = this.atHand(identity);
+    const earlier = this.atHand(identity, appOrigin);
     if (earlier !== undefined) return earlier;
 
     const iat = Math.floor(now / SECOND);
     const sub = identity.accountId ?? `${identity.provider}:${identity.subject}`;
     const token = await new SignJWT(
-      fitHeader({ ...identity, ...this.parties, sub, iat, exp: iat + LIFETIME_SECONDS }),
+      fitHeader({ ...identity, ...this.parties, appOrigin, sub, iat, exp: iat + LIFETIME_SECONDS }),
     )
       .setProtectedHeader({ alg: 'ES256', typ: 'JWT', kid })
       .sign(key);
-    this.signed.set(identity, { kid, at: now, token });
+    this.signed.set(identity, { kid, at: now, appOrigin, token });
     return token;
   }
 

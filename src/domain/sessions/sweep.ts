@@ -1,3 +1,4 @@
+import { HOUR, MINUTE } from '../../platform/clock.js';
 import { endSessions } from './end.js';
 import { expiredAt, type SessionServices } from './session.js';
 import { dropRetiredKeys } from './signing-keys.js';
@@ -5,13 +6,25 @@ import { dropRetiredKeys } from './signing-keys.js';
 /** Small enough that a login or a withdrawal never waits long behind one. */
 const SESSIONS_PER_TRANSACTION = 50;
 
+/** Keycloak reports that its page has expired after the attempt has too. For this long, the login can start again. */
+export const OVERDUE = 30 * MINUTE;
+
 /** Deletes what has expired. Nothing relies on it: whatever is read is checked against the clock. */
 export async function sweep({ store, clock, limits }: SessionServices): Promise<void> {
   const now = clock();
   const time = new Date(now);
   await store.write(async (tx) => {
     const where = { expiresAt: { lte: time } };
-    await tx.loginAttempt.deleteMany({ where });
+    await tx.loginAttempt.deleteMany({
+      where: {
+        ...where,
+        OR: [{ stage: { not: 'provider' } }, { expiresAt: { lte: new Date(now - OVERDUE) } }],
+      },
+    });
+    // Left by a restore, which drops sessions without ending them one by one.
+    await tx.sessionCookie.deleteMany({
+      where: { createdAt: { lte: new Date(now - limits.maxHours * HOUR) } },
+    });
     await tx.ticket.deleteMany({ where });
     await tx.spentToken.deleteMany({ where });
     await dropRetiredKeys(tx, now);

@@ -8,17 +8,32 @@ import { withParameters } from '../../domain/logins/links.js';
 import type { LoginServices } from '../../domain/logins/services.js';
 import { MINUTE } from '../../platform/clock.js';
 import { prefixOf } from '../../platform/config/addresses.js';
-import { Fault } from '../../platform/errors.js';
+import type { Fault } from '../../platform/errors.js';
 import { createListener, occasionOf } from '../http/listener.js';
 import { forwardAuthRoutes } from './forward-auth.js';
 import { loginRoutes } from './login-routes.js';
 import { backchannelLogoutRoute, logoutRoutes } from './logout-routes.js';
 import { contentSecurityPolicy, failurePage, HTML_TYPE } from './pages.js';
+import { type Site, siteReader } from './site.js';
+
+declare module 'fastify' {
+  interface FastifyRequest {
+    /** On the web listener: the provider of the login in progress, for the event of a refusal. */
+    providerName: string | undefined;
+    /** The origin whose login page takes a refusal, when it is known not to be `app.baseUrl`'s. */
+    appOrigin: string | undefined;
+    /** With `app.origins`: the host asked for, unless it is the gateway's own. */
+    awayAt: Site | undefined;
+  }
+}
 
 export function buildWebApp(services: LoginServices, tls?: ServerOptions): FastifyInstance {
-  const { store, clock, log, web, app: editor } = services;
+  const { store, clock, log, web, hosts } = services;
   const prefix = prefixOf(web.baseUrl);
   const strangers = new AnonymousRefusals(store, log, { perKind: 200, total: 1000 });
+  const siteOf = siteReader(services);
+  /** For the link on a failure's page, which is drawn without its request. */
+  const origins = new WeakMap<Fault, string | undefined>();
   const pageHeaders = {
     'cache-control': 'no-store',
     'content-security-policy': contentSecurityPolicy(web.baseUrl),
@@ -29,6 +44,7 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
   /** INT_SSO's FAQ: whoever is refused goes to the editor's login page. The exact cause stays in the events. */
   async function onFault(fault: Fault, request: FastifyRequest, reply: FastifyReply): Promise<Fault> {
     reply.headers(pageHeaders);
+    origins.set(fault, request.appOrigin);
     if (fault.status !== 303) return fault;
     const { code, accountId, person } = fault;
     const data = { code, reason: fault.message.slice(0, 500), provider: request.providerName, person };
@@ -37,7 +53,10 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
       { type: 'login.refused', accountId, person, data } as const,
     ];
     await (person === undefined ? strangers.record(at, code, event) : recordRefusal(store, log, at, event));
-    reply.header('location', withParameters(editor.loginUrl, { sas_error: code, sas_ref: request.id }));
+    reply.header(
+      'location',
+      withParameters(hosts.loginUrl(request.appOrigin), { sas_error: code, sas_ref: request.id }),
+    );
     return fault;
   }
 
@@ -45,19 +64,19 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
     name: 'web',
     https: tls,
     trustedProxies: web.trustedProxies,
-    present: ({ status }, reference) => ({
+    present: (fault, reference) => ({
       type: HTML_TYPE,
-      body: failurePage(status, reference, editor.loginUrl),
+      body: failurePage(fault.status, reference, hosts.loginUrl(origins.get(fault))),
     }),
     onFault,
     quiet: [`${prefix}/auth`, `${prefix}/jwks.json`],
   });
-  app.decorateRequest('providerName', undefined);
+  for (const name of ['providerName', 'appOrigin', 'awayAt']) app.decorateRequest(name, undefined);
 
   // /auth runs for every request to the app, so it stands outside the hooks that pages need.
   app.register(
     (routes, _options, done) => {
-      forwardAuthRoutes(routes, services);
+      forwardAuthRoutes(routes, services, siteOf);
       done();
     },
     { prefix },
@@ -67,12 +86,17 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
       await routes.register(cookie);
       await routes.register(formbody);
       await routes.register(rateLimit, {
+        global: false,
         max: web.rateLimit,
         timeWindow: MINUTE,
-        errorResponseBuilder: () => new Fault('rate-limited', 'Too many requests from this address.'),
       });
       routes.addHook('onRequest', (request, reply, done) => {
         reply.headers(pageHeaders).header('x-request-id', request.id);
+        const site = hosts.several ? siteOf(request.raw) : undefined;
+        if (site?.cookieHost) {
+          request.awayAt = site;
+          if (site.isApp) request.appOrigin = site.origin;
+        }
         done();
       });
       loginRoutes(routes, services);

@@ -1,11 +1,14 @@
 import type { CookieSerializeOptions } from '@fastify/cookie';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import type { Browser } from '../../domain/logins/browser.js';
+import type { Hosts } from '../../domain/logins/hosts.js';
 import { hashToken, randomToken } from '../../domain/sessions/tokens.js';
+import { appOriginOf } from './urls.js';
 
-// __Host- keeps other hosts of the domain from setting them. Both end when the browser closes.
+// __Host- keeps other hosts of the domain from setting them. All end when the browser closes.
 const SESSION_COOKIE = '__Host-sas-session';
 const BROWSER_COOKIE = '__Host-sas-browser-';
+const ORIGIN_COOKIE = '__Host-sas-origin';
 const ATTRIBUTES: CookieSerializeOptions = { path: '/', secure: true, httpOnly: true, sameSite: 'lax' };
 
 const SESSION_VALUE = new RegExp(`(?:^|;)\\s*${SESSION_COOKIE}=([\\da-f]{64})\\s*(?:;|$)`);
@@ -37,6 +40,15 @@ export function bindBrowser(request: FastifyRequest, reply: FastifyReply): strin
   const value = randomToken();
   reply.setCookie(BROWSER_COOKIE + request.id.slice(0, 6), value, ATTRIBUTES);
   return hashToken(value);
+}
+
+/** An attempt that is long gone no longer says which host its refusal should go to. This does. */
+export function rememberOrigin(reply: FastifyReply, origin: string): void {
+  reply.setCookie(ORIGIN_COOKIE, origin, ATTRIBUTES);
+}
+
+export function lastOrigin(request: FastifyRequest, hosts: Hosts): string | undefined {
+  return appOriginOf(request.cookies[ORIGIN_COOKIE], hosts);
 }
 
 export function setSessionCookie(reply: FastifyReply, cookie: string): void {

@@ -1,12 +1,15 @@
 import type { IncomingMessage } from 'node:http';
-import type { FastifyInstance, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { linkTo } from '../../domain/logins/links.js';
 import type { LoginServices } from '../../domain/logins/services.js';
+import { needsStep } from '../../domain/logins/steps.js';
+import type { LiveSession } from '../../domain/sessions/check.js';
 import { IdentitySigner } from '../../domain/sessions/identity-signer.js';
 import { rawQuery } from '../http/query.js';
 import { addShortcut } from '../http/shortcut.js';
 import { sessionCookie } from './cookies.js';
-import { sasOrigins } from './urls.js';
+import { type Site, siteAt } from './site.js';
+import { queryOf, sasOrigins } from './urls.js';
 
 const PAGE_TYPE = /text\/html/i;
 /** A slot link is meant for a browser, so a client that takes anything, as ANS's test kit does, counts as one. */
@@ -19,16 +22,23 @@ function isNavigation({ headers }: IncomingMessage, accepted = PAGE_TYPE): boole
   return mode ? mode === 'navigate' : accepted.test(headers.accept ?? '');
 }
 
-export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServices): void {
-  const { sessions, web, app, metrics } = services;
+export function forwardAuthRoutes(
+  routes: FastifyInstance,
+  services: LoginServices,
+  siteOf: (request: IncomingMessage) => Site | undefined,
+): void {
+  const { sessions, web, app, hosts, metrics } = services;
   const signer = new IdentitySigner(services, { iss: web.baseUrl, aud: app.baseUrl });
-  const appOrigin = new URL(app.baseUrl).origin;
-  const loginPage = new URL(app.loginUrl);
+  // With tickets, no step brings a cookie to app.baseUrl's host: the gateway's own stands for it.
+  const base = { ...siteAt(services, hosts.base), ...(app.handoffUrl && { cookieHost: null }) };
 
-  /** Whether the proxy guards app.loginUrl itself, so that a redirect to it would never end. */
-  const isLoginPage = ({ headers }: FastifyRequest): boolean =>
-    appOrigin + String(headers['x-forwarded-uri']) ===
-    loginPage.origin + loginPage.pathname + loginPage.search;
+  /** With one host there is nothing to choose, so a proxy that names it in its own way does no harm. */
+  function guarded(request: IncomingMessage): Site {
+    const site = hosts.several ? siteOf(request) : undefined;
+    return site && site.origin !== base.origin ? site : base;
+  }
+  const opens = (session: LiveSession, site: Site): boolean => site.isApp && session.host === site.cookieHost;
+  const named = (site: Site): string | undefined => (hosts.several ? site.origin : undefined);
 
   /**
    * A click on a slot always starts a login, even with a live session. The link is built here because
@@ -39,15 +49,29 @@ export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServic
     if (typeof uri !== 'string' || !uri.includes('origin=') || !isNavigation(request, ANY_TYPE))
       return undefined;
     if (sasOrigins(rawQuery(uri), services).length === 0) return undefined;
-    return linkTo(services, '/login', { return_to: appOrigin + Buffer.from(uri, 'latin1').toString() });
+    // A host that is not the app's goes into return_to all the same, for /login to refuse by name.
+    const { origin, isApp } = siteOf(request) ?? base;
+    const link = { return_to: origin + Buffer.from(uri, 'latin1').toString() };
+    return isApp && needsStep(services, origin)
+      ? hosts.linkOn(origin, '/login', link)
+      : linkTo(services, '/login', link);
+  }
+
+  /** None for a script, nor when the proxy guards the login page itself, so that a redirect to it would never end. */
+  function loginPage(request: IncomingMessage, { origin, isApp }: Site): string | undefined {
+    const page = new URL(hosts.loginUrl(isApp ? origin : undefined));
+    const isAsked =
+      origin + String(request.headers['x-forwarded-uri']) === page.origin + page.pathname + page.search;
+    return isNavigation(request) && !isAsked ? page.href : undefined;
   }
 
   // Nearly every check finds its session and its token in memory. The route below takes all the others.
   const path = `${routes.prefix}/auth`;
   addShortcut(routes.server, path, metrics.tally('web', path), (request) => {
+    const site = guarded(request);
     const cookie = slotLogin(request) === undefined && sessionCookie(request);
     const session = cookie && sessions.atHand(cookie);
-    const token = session && signer.atHand(session.identity);
+    const token = session && opens(session, site) && signer.atHand(session.identity, named(site));
     return token
       ? { 'cache-control': 'no-store', 'x-sas-identity': token, 'content-length': '0' }
       : undefined;
@@ -55,17 +79,18 @@ export function forwardAuthRoutes(routes: FastifyInstance, services: LoginServic
 
   routes.get('/auth', async (request, reply) => {
     reply.header('cache-control', 'no-store');
-    const login = slotLogin(request.raw);
+    const [site, login] = [guarded(request.raw), slotLogin(request.raw)];
     const cookie = login === undefined && sessionCookie(request);
     const session = cookie && (await sessions.byCookie(cookie));
-    if (session) return reply.header('x-sas-identity', await signer.sign(session.identity)).send();
+    if (session && opens(session, site)) {
+      return reply.header('x-sas-identity', await signer.sign(session.identity, named(site))).send();
+    }
 
     request.faultCode = 'session-missing';
-    if (login === undefined && (!isNavigation(request.raw) || isLoginPage(request)))
-      return reply.code(401).send();
+    const location = login ?? loginPage(request.raw, site);
+    if (location === undefined) return reply.code(401).send();
     // Caddy and Traefik pass any answer on to the browser. nginx takes only 401, and redirects by itself.
-    const location = login ?? loginPage.href;
-    return new URLSearchParams(rawQuery(request.url)).get('redirect') === 'true'
+    return queryOf(request).get('redirect') === 'true'
       ? reply.redirect(location, 302)
       : reply.code(401).header('x-sas-login', location).send();
   });

@@ -1,57 +1,93 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { Next } from '../../domain/logins/admit.js';
-import { findAttempt } from '../../domain/logins/attempts.js';
-import { beginLogin, finishLogin } from '../../domain/logins/flow.js';
+import { type Attempt, expired, findAttempt } from '../../domain/logins/attempts.js';
+import { answerCallback } from '../../domain/logins/callback.js';
+import { beginLogin } from '../../domain/logins/flow.js';
+import type { Next } from '../../domain/logins/handoff.js';
 import { linkTo } from '../../domain/logins/links.js';
 import type { LoginServices } from '../../domain/logins/services.js';
+import { dropStep, takeStep } from '../../domain/logins/steps.js';
 import { acceptTerms, declineTerms, loginAgain } from '../../domain/logins/terms.js';
+import { type Destination, originOf } from '../../domain/sessions/tickets.js';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
-import { bindBrowser, browserOf, setSessionCookie } from './cookies.js';
+import { bindBrowser, browserOf, lastOrigin, rememberOrigin, setSessionCookie } from './cookies.js';
+import { detour } from './detour.js';
+import { limiter, networkOf } from './limits.js';
 import { HTML_TYPE, termsPage } from './pages.js';
-import { readLoginRequest } from './urls.js';
-
-declare module 'fastify' {
-  interface FastifyRequest {
-    /** On the web listener: the provider of the login in progress, for the event of a refusal. */
-    providerName: string | undefined;
-  }
-}
-
-const queryOf = (request: FastifyRequest): URLSearchParams => new URLSearchParams(rawQuery(request.url));
+import { queryOf, readLoginRequest } from './urls.js';
 
 function proceed(reply: FastifyReply, { location, cookie }: Next): FastifyReply {
   if (cookie !== undefined) setSessionCookie(reply, cookie);
   return reply.redirect(location, 303);
 }
 
+/** What the event and the landing of a refusal need. */
+function note(
+  request: FastifyRequest,
+  attempt: Pick<Attempt, 'provider'> & { destination: Destination },
+): void {
+  request.providerName = attempt.provider.settings.name;
+  request.appOrigin = originOf(attempt.destination);
+}
+
+/** A browser throws a refused prefetch away, and asks again if the user does click. */
+async function refusePrefetch({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> {
+  const purposes = [headers['sec-purpose'], headers.purpose, headers['x-purpose'], headers['x-moz']];
+  if (/prefetch|preview/i.test(purposes.join())) await reply.code(403).send();
+}
+
 export function loginRoutes(routes: FastifyInstance, services: LoginServices): void {
-  const { clock, app } = services;
-  // A link checker's HEAD must not begin or spend a login.
-  const getOnly = { exposeHeadRoute: false };
+  const { clock, app, hosts } = services;
+  const limited = { onRequest: limiter(routes, services) };
+  // Neither a link checker's HEAD nor a prefetch may begin or spend a login.
+  const visitsOnly = { exposeHeadRoute: false, onRequest: [limited.onRequest, refusePrefetch] };
 
-  routes.get('/login', getOnly, async (request, reply) => {
-    const { provider, destination } = readLoginRequest(queryOf(request), services);
-    request.providerName = provider.settings.name;
-    const at = occasionOf(request, clock);
-    return proceed(reply, {
-      location: await beginLogin(services, provider, destination, bindBrowser(request, reply), at),
+  routes.get('/login', visitsOnly, async (request, reply) => {
+    const login = readLoginRequest(request, services);
+    note(request, login);
+    const way = await detour(services, request, reply, login);
+    if ('location' in way) return proceed(reply, way);
+
+    if (hosts.several) rememberOrigin(reply, originOf(way));
+    const departure = {
+      ...login,
+      destination: way,
+      browserHash: bindBrowser(request, reply),
+      network: networkOf(request),
+    };
+    return proceed(reply, { location: await beginLogin(services, departure, occasionOf(request, clock)) });
+  });
+
+  for (const path of ['/callback', '/callback/:name']) {
+    routes.get<{ Params: { name?: string } }>(path, visitsOnly, async (request, reply) => {
+      request.appOrigin ??= lastOrigin(request, hosts);
+      const callback = {
+        query: rawQuery(request.url),
+        name: request.params.name,
+        browser: browserOf(request),
+        network: networkOf(request),
+        at: occasionOf(request, clock),
+      };
+      return proceed(reply, await answerCallback(services, callback, (attempt) => note(request, attempt)));
     });
+  }
+
+  routes.get('/enter', visitsOnly, async (request, reply) => {
+    const [query, browser] = [queryOf(request), browserOf(request)];
+    const step = query.get('step') ?? '';
+    if (query.has('refused')) {
+      request.appOrigin = await dropStep(services, step, browser);
+      throw expired('The step to this host was made for another browser, or its cookie was lost.');
+    }
+    const origin = request.awayAt?.origin ?? new URL(services.web.baseUrl).origin;
+    const next = await takeStep(services, step, origin, browser);
+    return proceed(reply, next ?? { location: linkTo(services, '/enter', { step, refused: 'true' }) });
   });
 
-  routes.get('/callback', getOnly, async (request, reply) => {
-    const browser = browserOf(request);
-    const attempt = await findAttempt(services, queryOf(request).get('state'), browser, ['provider']);
-    request.providerName = attempt.provider.settings.name;
-    return proceed(
-      reply,
-      await finishLogin(services, attempt, rawQuery(request.url), browser, occasionOf(request, clock)),
-    );
-  });
-
-  routes.get('/terms', async (request, reply) => {
+  routes.get('/terms', limited, async (request, reply) => {
+    request.appOrigin ??= lastOrigin(request, hosts);
     const login = queryOf(request).get('login') ?? '';
     const attempt = await findAttempt(services, login, browserOf(request), ['terms', 'done']);
     // The Back button, after an acceptance.
@@ -62,13 +98,14 @@ export function loginRoutes(routes: FastifyInstance, services: LoginServices): v
   });
 
   // Only the browser that logged in knows the `login` token, which therefore guards against CSRF too.
-  routes.post('/terms', async (request, reply) => {
+  routes.post('/terms', limited, async (request, reply) => {
+    request.appOrigin ??= lastOrigin(request, hosts);
     const decision = isRecord(request.body) ? request.body.decision : undefined;
     const browser = browserOf(request);
     const stages = decision === 'accept' ? (['terms', 'done'] as const) : (['terms'] as const);
     const { login = '', version } = Object.fromEntries(queryOf(request));
     const attempt = await findAttempt(services, login, browser, [...stages]);
-    request.providerName = attempt.provider.settings.name;
+    note(request, attempt);
     if (attempt.stage === 'done') return proceed(reply, loginAgain(services, attempt));
 
     const arrival = { attempt, user: attempt.user, browser, at: occasionOf(request, clock) };

@@ -1,8 +1,9 @@
+import { hostsOf } from '../../domain/logins/hosts.js';
 import type { EditorApp, LoginServices } from '../../domain/logins/services.js';
 import { LiveSessions } from '../../domain/sessions/live-sessions.js';
 import { ensureKey } from '../../domain/sessions/signing-keys.js';
 import { OidcClient } from '../../partners/providers/provider.js';
-import { under } from '../../platform/config/addresses.js';
+import { mixUpWarnings, redirectUriOf } from '../../platform/config/callbacks.js';
 import { providersOf } from '../../platform/config/providers.js';
 import type { WebConfig } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
@@ -16,10 +17,10 @@ export async function createLoginServices(services: Services, web: WebConfig): P
   const sealer = await createSealer(config);
   await ensureKey(store, sealer, clock());
 
-  const redirectUri = new URL(under(web.baseUrl, '/callback')).href;
+  for (const { key, text } of mixUpWarnings(config)) log.warn({ key }, text);
   const providers = new Map<string, OidcClient>();
   for (const settings of providersOf(config)) {
-    providers.set(settings.name, new OidcClient(settings, redirectUri, services));
+    providers.set(settings.name, new OidcClient(settings, redirectUriOf(web, settings), services));
     if (settings.idTokenSignature !== 'tls') continue;
     log.warn(
       { provider: settings.name },
@@ -27,5 +28,6 @@ export async function createLoginServices(services: Services, web: WebConfig): P
     );
   }
   const shared = { ...services, sealer, providers, limits: web.session };
-  return { ...shared, web, app: config.app as EditorApp, sessions: new LiveSessions(shared) };
+  const app = config.app as EditorApp;
+  return { ...shared, web, app, hosts: hostsOf(app, web), sessions: new LiveSessions(shared) };
 }

@@ -103,7 +103,8 @@ describe.each(databases)('on %s', async (database) => {
       await leaveOneOfEach();
 
       await sweep({ store, clock, limits: session });
-      expect(await counts()).toEqual([1, 1, 1, 1]);
+      // Two attempts: one at the provider, and one whose callback may come again.
+      expect(await counts()).toEqual([1, 1, 2, 1]);
       const ends = (await world.events('session.ended')).filter(({ data }) =>
         data.sessionId.startsWith('copy-'),
       );

@@ -202,7 +202,7 @@ describe('behind one address', async () => {
   test('logins are limited, while the session check and logout go on', async () => {
     const { browser } = await world.enter();
     expect(await statuses({}, {})).toEqual([303, 429]);
-    const { text, headers } = await browser.request(world.loginUrl());
+    const { text, headers } = await new Browser().request(world.loginUrl());
     expect(text).toContain('Trop de demandes');
     expect(Number(headers['retry-after'])).toBeGreaterThan(0);
     for (let n = 0; n < 5; n++) expect(await world.isIn(browser)).toBe(true);
