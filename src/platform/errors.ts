@@ -47,7 +47,7 @@ export const catalogue = {
 
   // A refused login is a redirect to app.loginUrl, with the code in `sas_error`.
   'unknown-origin': [303, 'origin or provider is missing, or names nothing that has a login configured.'],
-  'return-url-refused': [303, 'return_to is not on the origin of app.baseUrl, or it or state is too long.'],
+  'return-url-refused': [303, 'return_to is on none of the origins of the app, or it or state is too long.'],
   'login-expired': [303, 'The attempt is unknown, used or too old, or was begun in another browser.'],
   'provider-error': [303, 'The provider is down or slow, or refused the request or the client.'],
   'token-invalid': [303, 'A token or userinfo failed a check: signature, issuer, audience, date, claim.'],

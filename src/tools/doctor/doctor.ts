@@ -1,3 +1,4 @@
+import { mixUpWarnings } from '../../platform/config/callbacks.js';
 import { ConfigError, configPath, loadConfig } from '../../platform/config/load.js';
 import { providersOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
@@ -8,7 +9,7 @@ import { checkAuthorities } from './authorities.js';
 import { checkListener } from './certificates.js';
 import { checkCrls } from './crls.js';
 import { checkDatabase } from './database.js';
-import { attempt, failure, type Finding, ok } from './finding.js';
+import { attempt, failure, type Finding, ok, warning } from './finding.js';
 import { checkProvider } from './providers.js';
 import { type Sheet, sheetsOf } from './sheet.js';
 import { checkSlots, type Sought } from './slots.js';
@@ -48,6 +49,7 @@ export async function diagnose(
     checkDatabase(config, now),
     checkSlots(config, now, offline, sought),
     checkReporting(config, now, offline),
+    Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
   return {
