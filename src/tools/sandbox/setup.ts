@@ -122,6 +122,7 @@ export function configurationOf(setup: Setup): object {
     providers: {
       psc: {
         preset: 'psc',
+        ownCallback: true,
         ...setup.psc,
         endpoints: { token: pscBackChannel + token, userinfo: pscBackChannel + userinfo },
         ca: 'certs/ca.pem',
