@@ -122,5 +122,7 @@ export async function checkSlots(
       findings.push(failure(KEY, error.message + cause + hint));
     }
   }
-  return answered ? [...findings, ...(await checkSignature(app.slots, answered))] : findings;
+  if (answered) findings.push(...(await checkSignature(app.slots, answered)));
+  // Both searches may meet the same fault.
+  return [...new Map(findings.map((finding) => [finding.text, finding])).values()];
 }
