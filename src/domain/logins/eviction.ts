@@ -1,16 +1,16 @@
 import type { Db } from '../../platform/store/dialect.js';
 
 /** Anyone can begin a login, and bring back a callback, so no more than this many are kept. */
-export const MAX_ATTEMPTS = 20_000;
+const MAX_ATTEMPTS = 20_000;
 /** Counting reads them all, so room is made for this many at a time. */
 export const BATCH = 100;
 
 const ANONYMOUS = { stage: { in: ['provider', 'exchange', 'answered'] } };
 
 /** After attempt `id` is saved. The expired give way, then the oldest of the addresses that hold the most. */
-export async function makeRoom(tx: Db, id: number, now: Date): Promise<void> {
+export async function makeRoom(tx: Db, id: number, now: Date, limit = MAX_ATTEMPTS): Promise<void> {
   if (id % BATCH !== 0) return;
-  let excess = (await tx.loginAttempt.count({ where: ANONYMOUS })) + BATCH - MAX_ATTEMPTS;
+  let excess = (await tx.loginAttempt.count({ where: ANONYMOUS })) + BATCH - limit;
   if (excess > 0) excess -= (await tx.loginAttempt.deleteMany({ where: { expiresAt: { lte: now } } })).count;
 
   while (excess > 0) {

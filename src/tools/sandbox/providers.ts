@@ -61,6 +61,7 @@ export function sasProvider(stage: Stage, roster: Roster): Provider {
 export function pscProvider(stage: Stage, registration: Registration, roster: Roster): Provider {
   const client = {
     ...clientOf(stage, registration),
+    redirect_uris: ['/callback', '/callback/psc'].map((path) => under(stage.webUrl, path)),
     grant_types: ['authorization_code', 'refresh_token'],
   };
   return createProvider('psc', registration.issuer, client, {

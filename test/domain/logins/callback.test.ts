@@ -1,5 +1,5 @@
 import { describe, expect, test } from 'vitest';
-import { BATCH, MAX_ATTEMPTS, makeRoom } from '../../../src/domain/logins/eviction.js';
+import { BATCH, makeRoom } from '../../../src/domain/logins/eviction.js';
 import { sweep } from '../../../src/domain/sessions/sweep.js';
 import { MINUTE } from '../../../src/platform/clock.js';
 import { Browser } from '../../support/browser.js';
@@ -103,18 +103,17 @@ describe.each(databases)('on %s', async (database) => {
     const browser = new Browser();
     const callback = await world.callbackUrl(browser);
     const { id: _, ...real } = await store.read((db) => db.loginAttempt.findFirst());
-    const data = Array.from({ length: MAX_ATTEMPTS + 150 }, (_, n) => ({
+    const data = Array.from({ length: 600 }, (_, n) => ({
       ...real,
       payload: '',
       tokenHash: `flood-${n}`,
       network: `flood-${n % 40}`,
       stage: n === 0 ? 'terms' : 'provider',
     }));
-    for (let n = 0; n < data.length; n += 2000)
-      await store.write((tx) => tx.loginAttempt.createMany({ data: data.slice(n, n + 2000) }));
-    await store.write((tx) => makeRoom(tx, BATCH, new Date(clock())));
+    await store.write((tx) => tx.loginAttempt.createMany({ data }));
+    await store.write((tx) => makeRoom(tx, BATCH, new Date(clock()), 500));
     const count = (stage) => store.read((db) => db.loginAttempt.count({ where: { stage } }));
-    expect([await count('provider'), await count('terms')]).toEqual([MAX_ATTEMPTS - BATCH, 1]);
+    expect([await count('provider'), await count('terms')]).toEqual([500 - BATCH, 1]);
     expect(outcomeOf(await browser.follow(callback))).toBe('in');
   });
 });

@@ -1,5 +1,8 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { mixUpWarnings } from '../../../src/platform/config/callbacks.js';
+import { diagnose } from '../../../src/tools/doctor/doctor.js';
 import { Browser } from '../../support/browser.js';
 import { HELENE, newWebUrl, outcomeOf, startLogins } from '../../support/login.js';
 import { CLIENT, startProvider } from '../../support/provider.js';
@@ -64,4 +67,13 @@ test('start-up warns of each provider that could still do it, and of no other', 
   ]);
   const { exposed, school } = world.config.providers;
   expect(mixUpWarnings({ ...world.config, sas: {}, providers: { exposed, school } })).toEqual([]);
+});
+
+test('so does doctor', async () => {
+  const file = join(world.folder, 'sas-gateway.yaml');
+  writeFileSync(file, JSON.stringify(world.document));
+  const { findings } = await diagnose(file, Date.now(), true);
+  expect(findings.filter(({ text }) => text.includes('mix-up'))).toMatchObject([
+    { status: 'warning', key: 'providers.exposed' },
+  ]);
 });
