@@ -16,8 +16,8 @@ const facts = (pairs) =>
   </dl>`;
 
 // A local time is read and written as UTC, so that it stays as it is.
-const when = ({ start }, dateStyle = 'full') =>
-  new Date(`${start}Z`).toLocaleString('fr', { dateStyle, timeStyle: 'short', timeZone: 'UTC' });
+const when = ({ start }, day = { weekday: 'long', day: 'numeric', month: 'long' }) =>
+  new Date(`${start}Z`).toLocaleString('fr', { ...day, hour: '2-digit', minute: '2-digit', timeZone: 'UTC' });
 
 const ownerOf = ({ practitioner, association }) =>
   association?.name ?? `Dr ${practitioner.givenName} ${practitioner.familyName}`;
@@ -33,10 +33,12 @@ function action(app, agenda, slot, isRegulator) {
 
 function offers(app, agenda) {
   const slots = freeSlots(app, agenda, localNow(), '9999').slice(0, SLOTS_SHOWN);
-  return html`<h3>${ownerOf(agenda)}</h3>
+  return html`<div>
+    <h3>${ownerOf(agenda)} <span>${agenda.place.name}</span></h3>
     <p class="choices">
-      ${slots.map((slot) => html`<a href="${pathOf(agenda, slot)}">${when(slot, 'short')}</a>`)}
-    </p>`;
+      ${slots.map((slot) => html`<a href="${pathOf(agenda, slot)}">${when(slot, { weekday: 'short' })}</a>`)}
+    </p>
+  </div>`;
 }
 
 function selection(app, query, isRegulator) {
@@ -81,7 +83,16 @@ export function agendaPage(app, { query }, { user, role, method }) {
   const own = app.appointments.filter(({ accountId }) => isRegulator && accountId === user.id);
   return page(
     'Prise de rendez-vous',
-    html`<div class="columns">
+    html`${
+        own.length > 0 &&
+        html`<section>
+          <h2>Vos rendez-vous, dont le SAS suit chaque changement</h2>
+          <ul>
+            ${own.map(appointmentRow)}
+          </ul>
+        </section>`
+      }
+      <div class="columns">
         <section>
           <h2>Créneau</h2>
           ${selection(app, query, isRegulator)}
@@ -96,16 +107,7 @@ export function agendaPage(app, { query }, { user, role, method }) {
             ['Compte', html`<code>${user.id}</code>`],
           ])}
         </section>
-      </div>
-      ${
-        own.length > 0 &&
-        html`<section>
-          <h2>Vos rendez-vous, dont le SAS suit chaque changement</h2>
-          <ul>
-            ${own.map(appointmentRow)}
-          </ul>
-        </section>`
-      }`,
+      </div>`,
     user,
   );
 }

@@ -1,9 +1,11 @@
 // The editor's own agendas. Yours are in your database; these offer the same times every day.
 const CPTS = { finess: '470099995', name: 'CPTS des Coteaux', phone: '05 36 49 00 09' };
+const GARNIER = { nationalId: '99700000302', givenName: 'Chloé', familyName: 'Garnier' };
+const SOS = { siret: '99900004500016', name: 'SOS Médecins Exemple' };
+const HOURS = [{ days: ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'], opens: '08:00', closes: '20:00' }];
 const OPEN = { visibility: ['public', 'sas'], modes: ['office'] };
 const GENERAL = { ...OPEN, specialties: ['SM54'], reasons: ['Soins non programmés'] };
 const FOR_CPTS = { ...GENERAL, visibility: ['cpts'], cpts: [CPTS] };
-const EVERY_DAY = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 const [DAY_MS, SLOT_MS, DAYS_OFFERED] = [24 * 60 * 60 * 1000, 20 * 60 * 1000, 14];
 
 const inAgen = (id, name, line, more) => ({ id, name, line, postalCode: '47000', city: 'Agen', ...more });
@@ -29,21 +31,40 @@ export const AGENDAS = [
   },
   {
     id: 'garnier',
-    practitioner: { nationalId: '99700000302', givenName: 'Chloé', familyName: 'Garnier' },
+    practitioner: GARNIER,
     place: inAgen('3', 'Centre de santé du Port', '7 rue du Port', {
       phone: '05 36 49 00 03',
       finess: '470099938',
     }),
     times: { '16:40': { ...GENERAL, visibility: ['pro', 'sas'], modes: ['office', 'video'] } },
   },
+  // A practitioner has one agenda for each place.
+  {
+    id: 'garnier-annexe',
+    practitioner: GARNIER,
+    place: inAgen('5', 'Annexe des Vignes', '2 chemin des Vignes', {
+      phone: '05 36 49 00 05',
+      finess: '470099953',
+    }),
+    times: { '08:40': GENERAL },
+  },
   {
     id: 'sos',
-    association: { siret: '99900004500016', name: 'SOS Médecins Exemple' },
+    association: SOS,
     place: inAgen('4', 'Point fixe de la Gare', '1 place de la Gare', {
       phone: '05 36 49 00 04',
-      hours: [{ days: EVERY_DAY, opens: '08:00', closes: '20:00' }],
+      hours: HOURS,
     }),
-    times: { '10:00': OPEN, '18:20': OPEN },
+    times: { '10:00': OPEN },
+  },
+  {
+    id: 'sos-stade',
+    association: SOS,
+    place: inAgen('6', 'Point fixe du Stade', '40 avenue du Stade', {
+      phone: '05 36 49 00 06',
+      hours: HOURS,
+    }),
+    times: { '18:20': OPEN },
   },
 ];
 

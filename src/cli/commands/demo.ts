@@ -124,6 +124,7 @@ function welcome(demo: Demo, ownApp: boolean): string[] {
       ? [
           "Rehearse ANS's acceptance:",
           `  ${command} check --config ${quoted(files.config)} \\`,
+          `    --bad-cert ${quoted(files.badCert)} --bad-key ${quoted(files.badKey)} \\`,
           `    ${searchFlags(directory)}`,
           '',
         ]

@@ -9,7 +9,14 @@ import { startGateway } from '../../gateway.js';
 import { loadConfig } from '../../platform/config/load.js';
 import { createLogger } from '../../platform/log.js';
 import { packagePath } from '../../platform/package.js';
-import { createPki, writePki } from '../../platform/pki/development.js';
+import {
+  createPki,
+  DEVELOPMENT_CLIENT,
+  issue,
+  issueCrl,
+  organisationSubject,
+  writePki,
+} from '../../platform/pki/development.js';
 import { replay, type ReplayResult } from '../qa/replay.js';
 import { exampleApp } from './example-app.js';
 import { pathUnder } from './oidc.js';
@@ -25,7 +32,7 @@ export interface Demo {
   setup: Setup;
   directory: Directory;
   replayed: ReplayResult[];
-  files: Record<'config' | 'log' | 'ca' | 'cert' | 'key' | 'regulator', string>;
+  files: Record<'config' | 'log' | 'ca' | 'cert' | 'key' | 'badCert' | 'badKey' | 'regulator', string>;
 }
 
 /** For the curl command: someone who is not in the fixtures. */
@@ -50,10 +57,22 @@ export async function startDemo(folder: string, options: DemoOptions): Promise<D
     ca: certs('ca.pem'),
     cert: certs('client.pem'),
     key: certs('client.key'),
+    badCert: certs('revoked.pem'),
+    badKey: certs('revoked.key'),
     regulator: join(folder, 'regulator.json'),
   };
   await writeFile(files.regulator, JSON.stringify(regulatorResource(TO_SEND), null, 2));
-  await writePki(certs(''), await createPki());
+  const pki = await createPki();
+  await writePki(certs(''), pki);
+  // For `check`, which wants a certificate that must be refused.
+  const revoked = await issue({
+    subject: organisationSubject(DEVELOPMENT_CLIENT),
+    use: 'client',
+    issuer: pki.intermediate,
+  });
+  await writeFile(files.badCert, revoked.cert);
+  await writeFile(files.badKey, revoked.key, { mode: 0o600 });
+  await writeFile(certs('ca.crl'), await issueCrl(pki.intermediate, [revoked]));
   const [cert, key, ca] = await Promise.all(
     ['server.pem', 'server.key', 'ca.pem'].map((name) => readFile(certs(name))),
   );

@@ -40,7 +40,7 @@ export function offersIn(bundle: unknown, origin: string): Offer[] {
     const places = [...valuesAt(actors, 'contained'), ...actors];
     const name = `${textAt(actors, 'name.given')} ${textAt(actors, 'name.family')}`.trim();
     const association = textAt(follow(actors, 'managingOrganization'), 'name');
-    const parts = ['name', 'address.line', 'address.city'].map((path) => textAt(places, path));
+    const parts = [textAt(places, 'name') || textAt(places, 'address.line'), textAt(places, 'address.city')];
     return {
       owner: association || (name ? `Dr ${name}` : textAt(actors, 'identifier.value')),
       place: parts.filter(Boolean).join(', '),

@@ -24,8 +24,8 @@ export interface Search {
 
 /** The agendas of examples/editor-app. */
 export const EXAMPLE_DIRECTORY: Directory = {
-  practitioners: ['899700000104', '899700000203', '899700000302'],
-  associations: ['399900004500016'],
+  practitioners: ['99700000104', '99700000203', '99700000302'],
+  associations: ['99900004500016'],
 };
 
 const DAYS_SEARCHED = 3;

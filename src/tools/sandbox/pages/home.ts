@@ -66,7 +66,7 @@ export function homePage(sandbox: Sandbox, desk: Desk | undefined, kind: SearchK
             </div>
             ${
               roster.members.length > 0
-                ? html`<ul>
+                ? html`<ul class="regulators">
                     ${roster.members.map(memberRow)}
                   </ul>`
                 : html`<p class="note">Aucun. Créez-en un : le SAS le transmettra à l’éditeur.</p>`
@@ -76,6 +76,10 @@ export function homePage(sandbox: Sandbox, desk: Desk | undefined, kind: SearchK
           <section class="card">
             <h2><span class="step">2</span> Poste de régulation</h2>
             ${deskForm(roster.people(), desk)}
+            <p class="note">
+              Un clic sur un créneau ouvre l’application de l’éditeur et y connecte la personne qui est au
+              poste, sans nouvelle saisie.
+            </p>
             ${stage.login.idpConnect === 'psc' && html`<p class="note">L’éditeur refuse les connexions par mot de passe.</p>`}
           </section>
         </div>

@@ -47,10 +47,12 @@ button:hover, .button:hover { background: #2f1f7a; color: #fff }
 .notice a { color: inherit }
 
 nav { display: flex; flex-wrap: wrap; gap: .15rem; padding: .15rem; border-radius: .5rem; background: #f0edfc }
-nav a { padding: .25rem .6rem; border-radius: .4rem; font-size: .875rem; font-weight: 600; text-decoration: none }
+nav a { flex: auto; padding: .25rem clamp(.25rem, 1vw, .6rem); border-radius: .4rem; font-size: .875rem;
+  font-weight: 600; text-align: center; text-decoration: none }
 nav a[aria-current="true"] { background: #4630a8; color: #fff }
-.inline { display: flex; align-items: center; gap: .5rem; overflow-wrap: normal }
-.inline input { min-width: 0; min-height: 0; padding-block: .35rem; font-size: .85rem }
+.regulators { max-height: 27rem; margin: -.25rem; padding: .25rem; overflow-y: auto }
+.inline { display: flex; flex-wrap: wrap; align-items: center; gap: .5rem; overflow-wrap: normal }
+.inline input { flex: 1 1 11rem; width: auto; min-width: 0; min-height: 0; padding-block: .35rem; font-size: .8rem }
 .offers li > :first-child { flex: 1 1 11rem }
 .slots { display: flex; flex-wrap: wrap; align-items: center; gap: .35rem }
 .slot { position: relative; display: grid; min-width: 4.4rem; padding: .25rem .5rem; border: 1px solid #c9c2ea;
