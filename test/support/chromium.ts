@@ -64,7 +64,7 @@ export function gestures(demo) {
     },
     async sitDown(page, account, method = 'Pro Santé Connect') {
       await page.goto(demo.url);
-      if (await page.getByText('est au poste').isVisible()) await press(page, 'Quitter le poste');
+      if (await page.getByText('Quitter le poste').isVisible()) await press(page, 'Quitter le poste');
       await page.getByRole('combobox').selectOption(account.id);
       await press(page, method);
     },
