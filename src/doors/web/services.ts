@@ -3,7 +3,7 @@ import type { EditorApp, LoginServices } from '../../domain/logins/services.js';
 import { LiveSessions } from '../../domain/sessions/live-sessions.js';
 import { ensureKey } from '../../domain/sessions/signing-keys.js';
 import { OidcClient } from '../../partners/providers/provider.js';
-import { mixUpWarnings, redirectUriOf } from '../../platform/config/callbacks.js';
+import { mixUpWarnings } from '../../platform/config/callbacks.js';
 import { providersOf } from '../../platform/config/providers.js';
 import type { WebConfig } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
@@ -20,7 +20,7 @@ export async function createLoginServices(services: Services, web: WebConfig): P
   for (const { key, text } of mixUpWarnings(config)) log.warn({ key }, text);
   const providers = new Map<string, OidcClient>();
   for (const settings of providersOf(config)) {
-    providers.set(settings.name, new OidcClient(settings, redirectUriOf(web, settings), services));
+    providers.set(settings.name, new OidcClient(settings, settings.redirectUri, services));
     if (settings.idTokenSignature !== 'tls') continue;
     log.warn(
       { provider: settings.name },

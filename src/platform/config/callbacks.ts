@@ -1,11 +1,6 @@
-import { under } from './addresses.js';
 import type { ConfigFault } from './interpolate.js';
-import { type ProviderSettings, providersOf } from './providers.js';
-import type { Config, WebConfig } from './schema.js';
-
-export function redirectUriOf(web: WebConfig, { name, ownCallback }: ProviderSettings): string {
-  return new URL(under(web.baseUrl, ownCallback ? `/callback/${name}` : '/callback')).href;
-}
+import { providersOf, redirectUriOf } from './providers.js';
+import type { Config } from './schema.js';
 
 /**
  * The providers that could pass a login on to another, and be sent its code (RFC 9700, 4.4). The SAS's environments

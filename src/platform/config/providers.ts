@@ -2,7 +2,7 @@ import { under } from './addresses.js';
 import type { ConfigFault } from './interpolate.js';
 import { type Endpoints, type Preset, presets } from './presets.js';
 import type { ProviderConfig, SasLoginConfig } from './provider-schema.js';
-import { accountsOf, type Config } from './schema.js';
+import { accountsOf, type Config, type WebConfig } from './schema.js';
 
 /** A preset with its configuration laid over it. */
 export interface ProviderSettings extends Preset, Omit<ProviderConfig, keyof Preset | 'preset'> {
@@ -42,6 +42,13 @@ function overlay(
   };
 }
 
+export function redirectUriOf(
+  web: WebConfig,
+  { name, ownCallback }: Pick<ProviderSettings, 'name' | 'ownCallback'>,
+): string {
+  return new URL(under(web.baseUrl, ownCallback ? `/callback/${name}` : '/callback')).href;
+}
+
 /** Every provider that users can log in through: the SAS environments, then the others. */
 export function providersOf(config: Config): ProviderSettings[] {
   const environments = Object.entries(config.sas).flatMap(([name, { login }]) =>
@@ -65,7 +72,7 @@ export function providersOf(config: Config): ProviderSettings[] {
   return [...environments, ...others].map((settings) => ({
     ...settings,
     proxy: config.outboundProxy,
-    redirectUri: config.web ? new URL(under(config.web.baseUrl, '/callback')).href : '',
+    redirectUri: config.web ? redirectUriOf(config.web, settings) : '',
   }));
 }
 

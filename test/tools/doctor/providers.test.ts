@@ -39,6 +39,14 @@ test('the probe is a whole token request', async () => {
   ]);
 });
 
+test("it names the provider's own callback, when it has one", async () => {
+  const providers = { edulog: { ...world.config.providers.edulog, ownCallback: true } };
+  let sent;
+  world.providers.edulog.alter('token', ({ oidc }) => (sent = oidc.body.redirect_uri));
+  await checkProvider(providersOf({ ...world.config, providers }).at(-1), Date.now(), false);
+  expect(sent).toBe(`${world.webUrl}/callback/edulog`);
+});
+
 test.each(['edulog', 'oidc'])(
   'a wrong secret or id is a failure that does not quote it: %s',
   async (name) => {
