@@ -1,4 +1,5 @@
 import type { Bundle, BundleEntry, FhirResource } from 'fhir/r4.js';
+import { remembered } from '../../platform/remembered.js';
 import type { Cpts, Flow, Owner, ReadAgenda } from './agenda.js';
 import { agendaIdOf, placeIdOf, slotNamer } from './ids.js';
 import { agendaResources, cptsResources, ownerResource } from './resources.js';
@@ -26,17 +27,13 @@ function mention<T extends Owner | Cpts>(known: Map<string, T>, party: T): void 
   else for (const field in party) first[field] ??= party[field];
 }
 
-/** Rows to bundle: a pure function. */
-export function slotBundle(agendas: ReadAgenda[], context: BundleContext): Bundle {
-  const { flow, base } = context;
-  const searched = flow === 'sos' ? 'Schedule' : 'Slot';
-  const entry: BundleEntry[] = [];
-  const add = (resource: FhirResource): void => {
-    const { resourceType: type, id } = resource;
-    entry.push({ fullUrl: `${base}/${type}/${id}`, resource, search: type === searched ? MATCH : INCLUDE });
-  };
-
-  const nameSlot = slotNamer();
+/** The slots first, then what they refer to. */
+function* resourcesOf(
+  agendas: ReadAgenda[],
+  { flow, identifierSystem }: BundleContext,
+): Generator<FhirResource> {
+  // Kept by id, since an app may repeat an agenda for each of its slots.
+  const namerOf = remembered(Infinity, slotNamer);
   const schedules = new Map<string, ReadAgenda>();
   const owners = new Map<string, Owner>();
   const communities = new Map<string, Cpts>();
@@ -45,28 +42,63 @@ export function slotBundle(agendas: ReadAgenda[], context: BundleContext): Bundl
     const scheduleId = flow === 'sos' ? placeIdOf(agenda) : agendaId;
     if (!schedules.has(scheduleId)) schedules.set(scheduleId, agenda);
     mention(owners, agenda.owner);
+    const nameSlot = namerOf(agendaId);
     for (const slot of agenda.slots) {
-      const id = nameSlot(agendaId, slot);
+      const id = nameSlot(slot);
       if (id === undefined) continue;
-      add(slotResource(id, slot, scheduleId, agenda.zone, flow));
+      yield slotResource(id, slot, scheduleId, agenda.zone, flow);
       for (const cpts of slot.cpts) mention(communities, cpts);
     }
   }
-  const total = entry.length;
-  for (const [id, { owner, place }] of schedules) {
-    agendaResources(id, owner, place, context.identifierSystem).forEach(add);
-  }
-  for (const owner of owners.values()) add(ownerResource(owner));
-  for (const cpts of communities.values()) cptsResources(cpts).forEach(add);
+  for (const [id, { owner, place }] of schedules) yield* agendaResources(id, owner, place, identifierSystem);
+  for (const owner of owners.values()) yield ownerResource(owner);
+  for (const cpts of communities.values()) yield* cptsResources(cpts);
+}
 
-  return {
+/** Entries are written a few at a time: holding them all as objects made garbage collection a third of a search. */
+const BATCH = 50;
+
+/** Rows to the bytes of their bundle: a pure function. */
+export function writeBundle(
+  agendas: ReadAgenda[],
+  context: BundleContext,
+): { chunks: Buffer[]; total: number } {
+  const { flow, base } = context;
+  const searched = flow === 'sos' ? 'Schedule' : 'Slot';
+  const chunks: Buffer[] = [];
+  const batch: BundleEntry[] = [];
+  const flush = (): void => {
+    const chunk = Buffer.from(JSON.stringify(batch.splice(0)));
+    // Each chunk continues one array: it loses its closing bracket, and after the first a comma opens it.
+    if (chunks.length > 0) chunk.write(',');
+    chunks.push(chunk.subarray(0, -1));
+  };
+  let total = 0;
+  for (const resource of resourcesOf(agendas, context)) {
+    const { resourceType: type, id } = resource;
+    if (type === 'Slot') total++;
+    if (batch.length === BATCH) flush();
+    batch.push({ fullUrl: `${base}/${type}/${id}`, resource, search: type === searched ? MATCH : INCLUDE });
+  }
+
+  const head = JSON.stringify({
     resourceType: 'Bundle',
     id: context.id,
     meta: { profile: [PROFILES.bundle[flow]] },
     type: 'searchset',
     total,
     link: [{ relation: 'self', url: context.self }],
-    // As in ANS's FAQ, though two of the profiles ask for four entries.
-    ...(total > 0 && { entry }),
+  } satisfies Bundle);
+  // No entry, as in ANS's FAQ, though two of the profiles ask for four.
+  if (total === 0) return { chunks: [Buffer.from(head)], total };
+  flush();
+  return {
+    chunks: [Buffer.from(`${head.slice(0, -1)},"entry":`), ...chunks, Buffer.from(']}')],
+    total,
   };
+}
+
+/** The bundle as its receiver reads it. */
+export function slotBundle(agendas: ReadAgenda[], context: BundleContext): Bundle {
+  return JSON.parse(Buffer.concat(writeBundle(agendas, context).chunks).toString()) as Bundle;
 }

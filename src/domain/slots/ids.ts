@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { MINUTE } from '../../platform/clock.js';
 import type { FreeSlot, ReadAgenda } from './agenda.js';
 
 // Resource ids are valid in FHIR whatever the app's are, and the same from one search to the next.
@@ -15,8 +16,7 @@ export const placeIdOf = ({ owner, place }: ReadAgenda): string =>
   digest(owner.nationalId, place.id, place.line, place.postalCode);
 
 function plainId({ id, start, end }: FreeSlot): string {
-  if (id === undefined)
-    return `t${(start / 1000).toString(36)}-${((end - start) / 1000).toString(36)}`.slice(0, 43);
+  if (id === undefined) return `t${Math.floor(start / MINUTE)}-${Math.floor((end - start) / MINUTE)}`;
   return /^[A-Za-z0-9.-]{1,42}$/.test(id) ? `i${id}` : `h${digest(id)}`;
 }
 
@@ -28,18 +28,18 @@ function essenceOf(slot: FreeSlot): string {
   return digest(start, end, walkIn, link, ...lists.map((list) => list.toSorted()));
 }
 
-/** Gives a function that names each slot of a bundle, or gives undefined for a repeat. */
-export function slotNamer(): (agendaId: string, slot: FreeSlot) => string | undefined {
+/** Gives a function that names each slot of one agenda, or gives undefined for a repeat. */
+export function slotNamer(agendaId: string): (slot: FreeSlot) => string | undefined {
   const named = new Map<string, FreeSlot>();
-  return (agendaId, slot) => {
-    let id = `${agendaId}-${plainId(slot)}`;
+  return (slot) => {
+    let id = plainId(slot);
     const namesake = named.get(id);
     if (namesake) {
       const essence = essenceOf(slot);
-      id = `${agendaId}-x${essence}`;
+      id = `x${essence}`;
       if (named.has(id) || essence === essenceOf(namesake)) return undefined;
     }
     named.set(id, slot);
-    return id;
+    return `${agendaId}-${id}`;
   };
 }

@@ -33,7 +33,8 @@ export function readSlot(row: Row, context: SlotContext): FreeSlot | 'unwanted' 
   const start = row.get('start', context.instant);
   if (start !== undefined && !context.isInWindow(start)) return 'unwanted';
   const given = row.list('visibility', asItIs<SlotVisibility>);
-  let visibility = given.filter((value) => OFFERED[context.flow].includes(value));
+  const isOffered = (value: SlotVisibility): boolean => OFFERED[context.flow].includes(value);
+  let visibility = given.every(isOffered) ? given : given.filter(isOffered);
   if (given.length > 0 && visibility.length === 0) {
     row.warn('visibility', 'has neither public nor sas, so SOS Médecins searches leave this slot out');
     return 'unwanted';

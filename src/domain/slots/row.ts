@@ -88,13 +88,13 @@ export class Row {
   list<T>(name: string, read: Reader<T>): T[] {
     const field = this.shape.get(name);
     const items = this.get(name, (list: unknown[]) => list);
-    const values: T[] = [];
-    if (!items) return values;
+    if (!items) return [];
     const results = items.map((item) => attempt(item, field?.itemRule, read));
-    for (const result of results) {
-      if (result !== undefined && !(result instanceof Refusal) && !values.includes(result))
-        values.push(result);
-    }
+    const isKept = (result: T | Refusal | undefined, index: number): result is T =>
+      result !== undefined && !(result instanceof Refusal) && results.indexOf(result) === index;
+    // A filtered array has room to spare, which thousands of slots would hold on to.
+    if (results.every(isKept)) return results;
+    const values = results.filter(isKept);
     const cost = field?.required && values.length === 0 ? this.cost : 'value';
     results.forEach((result, index) => {
       if (result instanceof Refusal) this.fault(`${name}[${index}]`, result.cause, cost);

@@ -1,7 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { Readable } from 'node:stream';
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import type { ReadAgenda, Search } from '../../domain/slots/agenda.js';
-import { slotBundle } from '../../domain/slots/bundle.js';
+import { writeBundle } from '../../domain/slots/bundle.js';
 import { faultRecorder } from '../../domain/slots/dropped.js';
 import { readAnswer } from '../../domain/slots/read-answer.js';
 import { slotRequest } from '../../domain/slots/request.js';
@@ -52,20 +53,24 @@ export function slotRoutes(
   }
 
   for (const searched of ['Slot', 'Schedule'] as const) {
-    routes.get(`/${searched}`, async (request) => {
+    routes.get(`/${searched}`, async (request, reply) => {
       const query = rawQuery(request.url);
       const search = readSlotQuery(searched, query);
       const self = `${base}/${searched}${request.url.endsWith(`/?${query}`) ? '/' : ''}?${query}`;
       const agendas = await agendasFor(search, request);
-      const bundle = slotBundle(agendas, {
+      const { chunks, total } = writeBundle(agendas, {
         flow: search.flow,
         id: randomUUID(),
         base,
         self,
         identifierSystem,
       });
-      offered.inc({ flow: search.flow }, bundle.total);
-      return bundle;
+      offered.inc({ flow: search.flow }, total);
+      reply.header(
+        'content-length',
+        chunks.reduce((sum, { length }) => sum + length, 0),
+      );
+      return reply.send(Readable.from(chunks));
     });
     // Or these searches would go to fhir.upstream.
     routes.all(`/${searched}/_search`, () => {

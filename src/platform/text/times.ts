@@ -1,9 +1,8 @@
+import { DAY, MINUTE } from '../clock.js';
+import { remembered } from '../remembered.js';
 import { offsetAt, type Zone } from './zones.js';
 
 export { findZone, type Zone, zoneNamed } from './zones.js';
-
-const MINUTE = 60_000;
-const DAY = 86_400_000;
 
 const TIME =
   /^([1-9]\d{3})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([Zz])|([+-])(\d\d)(?::?(\d\d))?)?$/;
@@ -50,16 +49,22 @@ export function readTime(text: string, zone: Zone): number | Unreadable {
   return wall - (parts[9] === '-' ? -offset : offset) * MINUTE;
 }
 
-const two = (value: number): string => (value < 10 ? `0${value}` : `${value}`);
+const two = (value: number): string => String(Math.floor(value)).padStart(2, '0');
+
+// A search writes thousands of times, made of few distinct parts.
+const dateOf = remembered(1000, (day: number) => new Date(day * DAY).toISOString().slice(0, -14));
+const timeOf = remembered(2000, (sinceMidnight: number) =>
+  new Date(sinceMidnight).toISOString().slice(10, -1),
+);
+const offsetOf = remembered(
+  100,
+  (offset: number) => `${offset < 0 ? '-' : '+'}${two(Math.abs(offset) / 60)}:${two(Math.abs(offset) % 60)}`,
+);
 
 /** Writes an instant as the zone's clocks show it: `2027-01-04T09:20:00.000+01:00`. */
 export function writeTime(instant: number, zone: Zone): string {
   const offset = offsetAt(zone, instant);
-  const size = Math.abs(offset);
-  const wall = new Date(instant + offset * MINUTE);
-  // By hand: toISOString is slower, and a search writes thousands of times.
-  const date = `${wall.getUTCFullYear()}-${two(wall.getUTCMonth() + 1)}-${two(wall.getUTCDate())}`;
-  const time = `${two(wall.getUTCHours())}:${two(wall.getUTCMinutes())}:${two(wall.getUTCSeconds())}`;
-  const fraction = String(wall.getUTCMilliseconds()).padStart(3, '0');
-  return `${date}T${time}.${fraction}${offset < 0 ? '-' : '+'}${two(Math.floor(size / 60))}:${two(size % 60)}`;
+  const wall = instant + offset * MINUTE;
+  const day = Math.floor(wall / DAY);
+  return dateOf(day) + timeOf(wall - day * DAY) + offsetOf(offset);
 }

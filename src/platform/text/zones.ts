@@ -1,7 +1,6 @@
 import { IANAZone } from 'luxon';
+import { DAY } from '../clock.js';
 import { remembered } from '../remembered.js';
-
-const DAY = 86_400_000;
 
 /** The offsets of one UTC day, in minutes, and the instant at which the second replaces the first. */
 interface DayOffsets {

@@ -99,6 +99,15 @@ test.each([
   );
 });
 
+test('a HEAD gives the length of the bundle, and no body', async () => {
+  const [head, { text }] = [await gateway.fhir(SEARCH, { method: 'HEAD' }), await gateway.fhir(SEARCH)];
+  expect(head).toMatchObject({
+    status: 200,
+    text: '',
+    headers: { 'content-length': `${Buffer.byteLength(text)}` },
+  });
+});
+
 test('the window bounds the start, inclusively', async () => {
   const starts = ['08:59:59.999', '09:00:00.000', '09:30:00.000', '09:30:00.001'];
   answerWith(agenda({ slots: starts.map((time) => slot({ start: `2047-01-04T${time}` })) }));
