@@ -83,6 +83,18 @@ groups:
         annotations:
           summary: The SAS refused an appointment. Run sas-gateway appointments list --state rejected.
 
+      - alert: SasGatewaySlotSearchFailing
+        expr: sum(increase(sas_gateway_requests_total{code=~"slots-.*"}[10m])) > 3
+        labels: { severity: critical }
+        annotations:
+          summary: Regulators see none of your slots. Run sas-gateway doctor.
+
+      - alert: SasGatewaySlotsDropped
+        expr: sum(increase(sas_gateway_slots_dropped_total{dropped=~"agenda|slot"}[30m])) > 0
+        labels: { severity: warning }
+        annotations:
+          summary: Faulty slots are hidden from regulators. Run sas-gateway events --type slots.dropped.
+
       - alert: SasGatewayCertificateExpiring
         expr: min by (key, subject) (sas_gateway_certificate_expiry_timestamp_seconds) - time() < 30 * 86400
         labels: { severity: warning }

@@ -24,6 +24,8 @@ const CASES = [
   ['WebhooksLate', 'sas_gateway_webhook_backlog_age_seconds', '0+60x120', '0x115 0+60x5'],
   ['AppointmentsLate', 'sas_gateway_appointment_backlog_age_seconds', '0+60x120', '0x70 0+60x50'],
   ['AppointmentsRejected', 'sas_gateway_appointments_rejected', '0x100 1x20', '0x119 1'],
+  ['SlotSearchFailing', requests('slots-timeout'), '0+1x120', '0x115 1x5'],
+  ['SlotsDropped', 'sas_gateway_slots_dropped_total{dropped="slot"}', '0x110 1x10', '0x20 5x100'],
   ['CertificateExpiring', 'sas_gateway_certificate_expiry_timestamp_seconds', '2500000x120', '2700000x120'],
   ['CrlStale', 'sas_gateway_crl_next_update_timestamp_seconds', '3600x120', '86400x120'],
   ['ReloadFailed', 'sas_gateway_reload_failures', '0x100 1x20', '0x119 1'],
