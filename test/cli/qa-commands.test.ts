@@ -7,9 +7,9 @@ import { expect, test } from 'vitest';
 import { progressBar } from '../../src/cli/print/qa-report.js';
 import { packagePath } from '../../src/platform/package.js';
 import { CLI, run, saveConfig, spawnServe } from '../support/cli.js';
-import { prepareGateway } from '../support/gateway.js';
+import { prepareGateway, startTestGateway } from '../support/gateway.js';
 import { practitioner } from '../support/practitioners.js';
-import { flagsFor, otherIdentity, startReceiver } from '../support/receiver.js';
+import { connectionTo, flagsFor, otherIdentity, startReceiver } from '../support/receiver.js';
 import { freePort, later, scratchFolder } from '../support/scratch.js';
 
 const FIXTURE = packagePath('examples/fixtures/01-creation-with-national-id.json');
@@ -25,7 +25,7 @@ test('after init, serve, replay, validate and check work with no flags', async (
     .replaceAll(':8443', `:${await freePort()}`)
     .replace(':9090', ':0');
   writeFileSync(path, ports);
-  const gateway = await spawnServe(cwd);
+  await spawnServe(cwd);
 
   const first = await run(['replay'], { cwd });
   expect(first).toMatchObject({ code: 0, stderr: '' });
@@ -36,11 +36,13 @@ test('after init, serve, replay, validate and check work with no flags', async (
 
   const passed = await run(['check'], { cwd });
   expect([passed.code, passed.stdout.match(/FAILED/)]).toEqual([0, null]);
+});
 
-  await gateway.kill();
-  writeFileSync(path, ports.replace('duplicateCreate: reject', 'duplicateCreate: replay'));
-  await spawnServe(cwd);
-  const check = await run(['check'], { cwd });
+test('with duplicateCreate: replay, check fails the repeated POST alone, and names the setting', async () => {
+  const port = await freePort();
+  const url = `https://localhost:${port}/fhir`;
+  await startTestGateway({ fhir: { listen: `127.0.0.1:${port}`, baseUrl: url } });
+  const check = await run(['check', ...flagsFor(connectionTo(url))]);
   expect(check.code).toBe(1);
   expect(check.stdout.match(/^\S+(?= +FAILED)/gm)).toEqual(['3']);
   expect(check.stdout).toMatch(/> POST https:[^]*< 200[^]*set fhir.duplicateCreate: reject/);

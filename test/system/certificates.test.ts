@@ -1,6 +1,6 @@
 // Keys, PKCS#12 files and requests, against OpenSSL's.
 import { execFileSync } from 'node:child_process';
-import { createPrivateKey } from 'node:crypto';
+import { createPrivateKey, createPublicKey } from 'node:crypto';
 import { readFileSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'node:tls';
@@ -163,7 +163,7 @@ test('the gateway serves from a pfx and reloads it, and replay presents one', as
 
 test("a provider's client certificate and client key come from a pfx", async () => {
   const own = { pfx: pfxOf(pki.client, ACCENTS), passphrase: ACCENTS };
-  const { d: _, ...jwk } = createPrivateKey(pki.client.key).export({ format: 'jwk' });
+  const jwk = createPublicKey(pki.client.key).export({ format: 'jwk' });
   const world = await startDirectLogins({
     school: {
       preset: 'edulog',
