@@ -4,7 +4,9 @@ import { type Page, toPage } from '../../platform/store/page.js';
 
 export type { Account };
 
-export function presentAccount(row: Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor'>): Account {
+export function presentAccount(
+  row: Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor' | 'suspended' | 'imported'>,
+): Account {
   return {
     id: row.id,
     environment: row.environment,
