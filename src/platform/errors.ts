@@ -8,6 +8,7 @@ export const catalogue = {
   'field-invalid': [400, 'A field has the wrong type, value or length, or is ambiguous.'],
   'criterion-invalid': [400, 'The criterion is missing, empty, a list, or on an unsupported parameter.'],
   unauthorized: [401, 'The api bearer token is missing or wrong.'],
+  'scope-missing': [403, "The api token lacks this route's scope. See api.tokens."],
   'session-missing': [401, '/auth found no live session, or a slot link that must start a login.'],
   'certificate-missing': [403, 'No client certificate was presented.'],
   'certificate-unreadable': [403, 'The client certificate, or the proxy header that holds it, is malformed.'],
@@ -54,6 +55,7 @@ export const catalogue = {
   'psc-required': [303, 'The regulator used a password, and idpConnect is psc.'],
   'not-provisioned': [303, 'No account of this environment has this email. The SAS has not sent it.'],
   'account-inactive': [303, 'The SAS has withdrawn this account.'],
+  'account-suspended': [303, 'The editor has suspended this account. See accounts resume.'],
   'subject-mismatch': [303, 'The account is pinned to another SAS user. See accounts unlink.'],
   'terms-declined': [303, 'The user declined the terms.'],
 } as const satisfies Record<string, readonly [status: number, note: string]>;

@@ -46,6 +46,8 @@ export interface Occasion {
   time: Date;
   reference?: string;
   address?: string;
+  /** Who acted, unless it was the SAS or a user. It joins each event's data. */
+  operator?: string;
 }
 
 export interface NewEvent {
@@ -60,12 +62,12 @@ export interface NewEvent {
 /** Call it in the transaction of the change that the events tell of. */
 export async function recordEvents(
   tx: Db,
-  { time, reference }: Occasion,
+  { time, reference, operator }: Occasion,
   ...events: NewEvent[]
 ): Promise<void> {
   for (const event of events) {
     await tx.event.create({
-      data: { ...event, time, reference, data: JSON.stringify(event.data) },
+      data: { ...event, time, reference, data: JSON.stringify({ ...event.data, operator }) },
       select: { id: true },
     });
   }

@@ -11,6 +11,7 @@ export type EndReason =
   | 'terms-declined'
   | 'refresh-refused'
   | 'account-deactivated'
+  | 'account-suspended'
   | 'account-erased'
   | 'account-unlinked'
   | 'email-changed'
