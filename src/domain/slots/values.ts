@@ -70,7 +70,7 @@ export const phone = either(
     const parsed = parsePhoneNumberFromString(cleanText(String(value)), 'FR');
     if (!parsed?.isPossible()) return undefined;
     const { countryCallingCode, nationalNumber, number } = parsed;
-    if (countryCallingCode !== '33') return number as string;
+    if (countryCallingCode !== '33') return number;
     if (!/^[1-9]\d{8}$/.test(nationalNumber)) return undefined;
     return `+${OVERSEAS.find(([start]) => start.test(nationalNumber))?.[1] ?? '33'}${nationalNumber}`;
   }),
