@@ -1,5 +1,6 @@
 import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
+import { indexAccounts } from './domain/accounts/search-keys.js';
 import { pruneEvents } from './domain/events/retention.js';
 import type { Destination } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
@@ -121,6 +122,7 @@ async function assemble(
 ): Promise<Omit<Gateway, 'close'>> {
   const store = await openStore(config.database);
   cleanups.push(() => store.close());
+  await indexAccounts(store);
   const services: Services = { config, store, clock, log, metrics: new Metrics() };
   const logins = config.web && (await createLoginServices(services, config.web));
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);

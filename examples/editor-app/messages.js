@@ -9,6 +9,7 @@ export const SAS_ERRORS = new Map(
     'psc-required': 'Reconnectez-vous à la plateforme SAS avec Pro Santé Connect : ce service l’exige.',
     'not-provisioned': 'Le SAS n’a pas encore transmis votre compte. Contactez votre gestionnaire SAS.',
     'account-inactive': 'Le SAS a retiré votre accès à ce service. Contactez votre gestionnaire SAS.',
+    'account-suspended': 'Votre accès à ce service est suspendu. Contactez l’assistance.',
     'subject-mismatch': 'Votre adresse est liée à un autre utilisateur du SAS. Contactez l’assistance.',
     'terms-declined': 'Vous devez accepter les conditions générales d’utilisation pour accéder au service.',
   }),

@@ -1,11 +1,11 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import type { Appointment, AppointmentFilter, AppointmentReport } from './appointment-types.js';
-import type { Account, GatewayEvent, Identity, RedeemedTicket } from './types.js';
+import type { Account, AccountQuery, GatewayEvent, Identity, RedeemedTicket } from './types.js';
 
 export interface ClientOptions {
   /** The api listener, such as `http://127.0.0.1:9090`. */
   url: string;
-  /** `api.token`. */
+  /** `api.token`, or one of `api.tokens`. */
   token: string;
   timeoutMs?: number;
 }
@@ -32,6 +32,10 @@ export interface Client {
   getSession(sessionId: string): Promise<Identity | null>;
   endSession(sessionId: string): Promise<void>;
   getAccount(accountId: string): Promise<Account | null>;
+  listAccounts(query?: AccountQuery): AsyncGenerator<Account>;
+  /** Ends its sessions and refuses its logins, whatever the SAS sends, until `resumeAccount`. */
+  suspendAccount(accountId: string): Promise<Account>;
+  resumeAccount(accountId: string): Promise<Account>;
   /** At booking and at every change, with your own id. Once it resolves, the gateway sees to the delivery. */
   putAppointment(id: string | number, report: AppointmentReport): Promise<Appointment>;
   getAppointment(id: string | number): Promise<Appointment | null>;
@@ -106,13 +110,10 @@ export function createClient({ url, token, timeoutMs = 15_000 }: ClientOptions):
     }
   }
 
-  async function* listAppointments(filter: AppointmentFilter = {}): AsyncGenerator<Appointment> {
+  async function* list<Item>(path: string, filter: object = {}): AsyncGenerator<Item> {
     const query = new URLSearchParams(Object.entries(filter).filter(([, value]) => value !== undefined));
     for (;;) {
-      const page = await call<{ items: Appointment[]; next: string | null }>(
-        'GET',
-        `/appointments?${String(query)}`,
-      );
+      const page = await call<{ items: Item[]; next: string | null }>('GET', `${path}?${String(query)}`);
       yield* page.items;
       if (page.next === null) return;
       query.set('after', page.next);
@@ -125,9 +126,12 @@ export function createClient({ url, token, timeoutMs = 15_000 }: ClientOptions):
     getSession: (id) => call<Identity>('GET', `/sessions/${segment(id)}`).catch(nullIfNotFound),
     endSession: (id) => call('DELETE', `/sessions/${segment(id)}`),
     getAccount: (id) => call<Account>('GET', `/accounts/${segment(id)}`).catch(nullIfNotFound),
+    listAccounts: (query) => list('/accounts', query),
+    suspendAccount: (id) => call('POST', `/accounts/${segment(id)}/suspend`),
+    resumeAccount: (id) => call('POST', `/accounts/${segment(id)}/resume`),
     putAppointment: async (id, report) => call('PUT', appointmentPath(id), report),
     getAppointment: async (id) => call<Appointment>('GET', appointmentPath(id)).catch(nullIfNotFound),
-    listAppointments,
+    listAppointments: (filter) => list('/appointments', filter),
     retryAppointment: async (id) => call('POST', `${appointmentPath(id)}/retry`),
     followEvents,
   };

@@ -3,7 +3,12 @@ export interface Account {
   /** The gateway's own id. It never changes: key your users on it. */
   id: string;
   environment: string;
+  /** False once the SAS has withdrawn it, and while it is suspended. */
   active: boolean;
+  /** The editor's own block. Events from release 0.1.0 lack it. */
+  suspended?: boolean;
+  /** Present while it is suspended: the SAS's own `active`. */
+  sasActive?: boolean;
   /** In lower case. */
   email: string;
   familyName: string;
@@ -18,6 +23,16 @@ export interface Account {
   updatedAt: string;
   /** Present on the last event of an erased account, whose names and email are placeholders. */
   erased?: true;
+}
+
+export interface AccountQuery {
+  /** The starts of words of a name or an email, in any order, ignoring case and accents. */
+  q?: string;
+  environment?: string;
+  email?: string;
+  nationalId?: string;
+  active?: boolean;
+  suspended?: boolean;
 }
 
 /** Who is logged in. */

@@ -15,6 +15,7 @@ export function printCarriedOver(carried: CarriedOver, lastTime?: string): void 
       `${counted(updated.length, 'other change')}. Users log in again.`,
   );
   printAccounts('These accounts stay withdrawn:', withdrawn);
+  printAccounts('These accounts stay suspended:', carried.suspended);
   printAccounts(
     'These were created or reactivated after the backup, and cannot log in. Ask ANS to send them again:',
     lost,

@@ -1,4 +1,5 @@
 // How events and a person's situation read on a terminal.
+import { isActiveAtSas } from '../../domain/accounts/account.js';
 import type { AccountState, Inquiry } from '../../domain/accounts/inquiry.js';
 import type { TrailEvent } from '../../domain/events/trail.js';
 import type { Layout } from './listing.js';
@@ -13,6 +14,7 @@ function detailOf({ data }: TrailEvent): string {
   const { code, reason, ...rest } = data;
   const fields = Object.entries(code === undefined ? data : rest)
     .filter(([key, value]) => value !== null && !LEFT_OUT.test(key))
+    .filter(([key, value]) => key !== 'suspended' || value)
     .map(([key, value]) => `${key}=${text(value)}`);
   return [...(code === undefined ? [] : [`${text(code)}: ${text(reason)}`]), ...fields].join(' ');
 }
@@ -36,10 +38,17 @@ function printBlock(title: string, fields: Record<string, string | number | null
   for (const [label, value] of Object.entries(fields)) printLine(`  ${label.padEnd(14)}${value ?? '-'}`);
 }
 
+function stateOf(account: AccountState): string {
+  const { active, suspended, suspension } = account;
+  if (!suspended) return active ? 'active' : 'withdrawn by the SAS';
+  const by = `suspended by ${suspension?.operator ?? 'the editor'}${suspension ? ` since ${suspension.time}` : ''}`;
+  return `${by}; ${isActiveAtSas(account) ? 'active at' : 'withdrawn by'} the SAS`;
+}
+
 function printAccount(account: AccountState): void {
   const { termsVersion, termsAcceptedAt } = account;
   printBlock(`Account ${account.id}`, {
-    State: account.active ? 'active' : 'withdrawn by the SAS',
+    State: stateOf(account),
     Environment: account.environment,
     Name: `${account.givenName} ${account.familyName}`,
     Email: account.email,

@@ -66,7 +66,8 @@ async function* asCsv<Item>(
 ): AsyncGenerator<string> {
   const { stringify } = await import('csv-stringify/sync');
   const text = (value: unknown): string => (typeof value === 'string' ? value : JSON.stringify(value));
-  const cell = (value: unknown): string => (value === null ? '' : printable(text(value)));
+  const cell = (value: unknown): string =>
+    value === null || value === undefined ? '' : printable(text(value));
   const dialect = excel ? ({ delimiter: ';', record_delimiter: 'windows' } as const) : {};
   yield stringify([fields], { ...dialect, bom: excel });
   for await (const items of pages) {

@@ -4,13 +4,13 @@ import { type Page, toPage } from '../../platform/store/page.js';
 
 export type { Account };
 
-export function presentAccount(
-  row: Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor' | 'suspended' | 'imported'>,
-): Account {
+type Shown = Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor' | 'imported'>;
+
+export function presentAccount(row: Shown): Account {
   return {
     id: row.id,
     environment: row.environment,
-    active: row.active,
+    active: row.active && !row.suspended,
     email: row.email,
     familyName: row.familyName,
     givenName: row.givenName,
@@ -21,7 +21,19 @@ export function presentAccount(
     termsAcceptedAt: row.termsAcceptedAt?.toISOString() ?? null,
     createdAt: row.createdAt.toISOString(),
     updatedAt: row.updatedAt.toISOString(),
+    suspended: row.suspended,
+    ...(row.suspended && { sasActive: row.active }),
   };
+}
+
+/** The SAS's own `active`, which a suspension hides. A row has it as it is. */
+export const isActiveAtSas = ({ active, sasActive }: Pick<Account, 'active' | 'sasActive'>): boolean =>
+  sasActive ?? active;
+
+/** In a word or three, for an operator. */
+export function stateOf(account: Pick<Account, 'active' | 'sasActive' | 'suspended'>): string {
+  if (!account.suspended) return account.active ? 'active' : 'withdrawn';
+  return isActiveAtSas(account) ? 'suspended' : 'withdrawn and suspended';
 }
 
 /** The version that a change gives. An app skips any that is not above the one it holds. */

@@ -79,6 +79,7 @@ function anonymous(account: AccountRow, { time }: Occasion): Account {
     id: account.id,
     environment: account.environment,
     active: false,
+    suspended: false,
     email: `${account.id}@erased.invalid`,
     familyName: 'Effacé',
     givenName: 'Compte',
@@ -99,6 +100,7 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
   const appointments = await eraseAppointments(tx, accountId, force);
   const names = await namesOf(tx, account);
   await tx.account.delete({ where: { id: accountId } });
+  await tx.searchKey.deleteMany({ where: { accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
   await tx.delivery.deleteMany({ where: { queue: accountId } });
   const { count } = await tx.event.deleteMany({ where: { accountId } });

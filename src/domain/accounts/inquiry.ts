@@ -1,14 +1,18 @@
 // "Why could this person not log in?"
 import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
+import { typesMatching } from '../events/events.js';
 import { latestTrail, type TrailEvent } from '../events/trail.js';
 import { type Account, presentAccount } from './account.js';
 import { accountsNamed, formerHolders, storedName } from './lookup.js';
+import { suspensionOf } from './suspension.js';
 import { pinnedIn } from './unlink.js';
 
 export interface AccountState extends Account {
   /** The SAS environments in which it is pinned to a user. */
   pinnedIn: string[];
   sessions: number;
+  /** The event that suspended it, while it is suspended and that event is kept. */
+  suspension?: { time: string; operator: string | null };
 }
 
 export interface Inquiry {
@@ -35,6 +39,22 @@ export function eventsOfRequest(reference: string): Prisma.EventWhereInput {
   return { reference: reference.replace(/\s/g, '').toLowerCase() };
 }
 
+export interface EventSearch {
+  accountId?: string;
+  reference?: string;
+  /** A list such as `account.*,session.ended`. */
+  type?: string;
+}
+
+/** The events that match every given field. */
+export function eventsMatching({ accountId, reference, type }: EventSearch): Prisma.EventWhereInput {
+  return {
+    accountId,
+    ...(reference !== undefined && eventsOfRequest(reference)),
+    ...(type !== undefined && { type: { in: typesMatching(type) } }),
+  };
+}
+
 /** Whom a request was about, if that was known by the time it ended. */
 export async function personOfRequest(db: Db, reference: string): Promise<string | undefined> {
   const events = await latestTrail(db, eventsOfRequest(reference), 10);
@@ -55,6 +75,7 @@ export async function inquire(db: Db, name: string, accounts?: AccountRow[]): Pr
     ...presentAccount(row),
     pinnedIn: pinnedIn(row),
     sessions: await db.session.count({ where: { accountId: row.id } }),
+    ...(row.suspended && { suspension: await suspensionOf(db, row.id) }),
   });
   return {
     accounts: await Promise.all(rows.map(stateOf)),

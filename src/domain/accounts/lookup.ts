@@ -2,6 +2,7 @@
 import { OperatorError } from '../../platform/errors.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { cleanText, foldEmail } from '../../platform/text/clean.js';
+import { stateOf } from './account.js';
 
 /** A name as it is stored: an email folded, and `system|value` without its system. */
 export function storedName(name: string): string {
@@ -33,15 +34,9 @@ export async function formerHolders(db: Db, email: string): Promise<AccountRow[]
   return db.account.findMany({ where: { id: { in: ids }, email: { not: email } }, orderBy: { id: 'asc' } });
 }
 
-export function describeAccount({
-  id,
-  environment,
-  active,
-  email,
-  givenName,
-  familyName,
-}: AccountRow): string {
-  return `${id}  ${environment}  ${active ? 'active' : 'withdrawn'}  ${email}  ${givenName} ${familyName}`;
+export function describeAccount(account: AccountRow): string {
+  const { id, environment, email, givenName, familyName } = account;
+  return `${id}  ${environment}  ${stateOf(account)}  ${email}  ${givenName} ${familyName}`;
 }
 
 /** The one account with this name, if any. It never guesses between several. */

@@ -2,10 +2,13 @@ import { randomUUID } from 'node:crypto';
 import { Fault } from '../../platform/errors.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
-import { type EventType, type Occasion, recordEvents } from '../events/events.js';
+import type { Occasion } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
 import { type Account, type AccountFilter, nextVersion, presentAccount } from './account.js';
 import { type AccountRequest, decide, ID_KINDS, type Regulator, sameRegulator } from './rules.js';
+import { addSearchKeys, updateSearchKeys } from './search-keys.js';
+import { inheritsSuspension, shutOut } from './suspension.js';
+import { announce, changeType, columnsOf } from './versions.js';
 
 export interface Provisioning extends AccountRequest {
   environment: string;
@@ -22,7 +25,7 @@ export interface Provisioned {
   created: boolean;
 }
 
-const REFUSALS = {
+export const REFUSALS = {
   'already-exists': 'This account already exists',
   'identifier-in-use': 'Another active account holds this identifier',
   'email-in-use': 'Another active account holds this email',
@@ -35,62 +38,73 @@ function readCandidates(tx: Db, { environment, body, criterion }: Provisioning):
       value ? { environment, [kind]: value } : [],
     ),
   );
-  return tx.account.findMany({ where: { OR: [...byIdentifier, { environment, activeEmail: body.email }] } });
+  return tx.account.findMany({ where: { OR: [...byIdentifier, { environment, email: body.email }] } });
 }
 
-export async function announce(tx: Db, type: EventType, row: AccountRow, at: Occasion): Promise<Account> {
-  const account = presentAccount(row);
-  await recordEvents(tx, at, {
-    type,
-    accountId: row.id,
-    version: row.version,
-    person: row.email,
-    data: account,
-  });
-  return account;
-}
-
-export const columnsOf = (
+async function create(
+  tx: Db,
+  environment: string,
   next: Regulator,
+  suspended: boolean,
   at: Occasion,
-): Regulator & Pick<AccountRow, 'activeEmail' | 'updatedAt'> => ({
-  ...next,
-  activeEmail: next.active ? next.email : null,
-  updatedAt: at.time,
-});
-
-async function create(tx: Db, environment: string, next: Regulator, at: Occasion): Promise<Account> {
-  const data = { ...columnsOf(next, at), id: randomUUID(), environment, version: 1, createdAt: at.time };
-  return announce(tx, 'account.created', await tx.account.create({ data }), at);
+): Promise<Account> {
+  const fresh = { id: randomUUID(), environment, version: 1, createdAt: at.time, suspended };
+  const row = await tx.account.create({ data: { ...columnsOf(next, at), ...fresh } });
+  await addSearchKeys(tx, [row]);
+  return announce(tx, 'account.created', row, at);
 }
 
-async function update(tx: Db, before: AccountRow, next: Regulator, at: Occasion): Promise<Account> {
-  if (sameRegulator(before, next)) return presentAccount(before);
-  const { id } = before;
+/** The columns that change when an account becomes `next`. */
+export function changesOf(before: AccountRow, next: Regulator, at: Occasion): Partial<AccountRow> {
   const deactivated = before.active && !next.active;
-  const emailChanged = before.email !== next.email;
-  const data = {
+  return {
     ...columnsOf(next, at),
     version: nextVersion(before),
-    ...((deactivated || emailChanged) && { subjects: null }),
+    ...((deactivated || before.email !== next.email) && { subjects: null }),
     ...(deactivated && { termsVersion: null, termsAcceptedAt: null }),
   };
+}
+
+/** Writes an account's next version with its event, and ends the sessions that must end. */
+export async function saveVersion(
+  tx: Db,
+  before: AccountRow,
+  after: AccountRow,
+  at: Occasion,
+): Promise<Account> {
+  const { id } = before;
   // SQLite rewrites the index of every column that is set, changed or not.
-  const changed = Object.entries(data).filter(
+  const changed = Object.entries(after).filter(
     ([column, value]) => value !== before[column as keyof AccountRow],
   );
   await tx.account.updateMany({ where: { id }, data: Object.fromEntries(changed) });
+  await updateSearchKeys(tx, before, after);
 
-  const toggled = next.active ? 'account.reactivated' : 'account.deactivated';
-  const type = before.active === next.active ? 'account.updated' : toggled;
-  const account = await announce(tx, type, { ...before, ...data }, at);
-  if (deactivated) await endSessions(tx, { accountId: id }, 'account-deactivated', at);
-  else if (emailChanged) await endSessions(tx, { accountId: id }, 'email-changed', at);
+  const account = await announce(tx, changeType(before, after), after, at);
+  if (before.active && !after.active) await endSessions(tx, { accountId: id }, 'account-deactivated', at);
+  else if (after.suspended && !before.suspended) await shutOut(tx, after, at);
+  else if (before.email !== after.email) await endSessions(tx, { accountId: id }, 'email-changed', at);
   // Sessions without the role were linked by the national id, which now names someone else or no one.
-  else if (before.nationalId !== null && before.nationalId !== next.nationalId) {
+  else if (before.nationalId !== null && before.nationalId !== after.nationalId) {
     await endSessions(tx, { accountId: id, role: null }, 'national-id-changed', at);
   }
   return account;
+}
+
+async function update(
+  tx: Db,
+  before: AccountRow,
+  next: Regulator,
+  suspended: boolean,
+  at: Occasion,
+): Promise<Account> {
+  if (sameRegulator(before, next)) return presentAccount(before);
+  return saveVersion(
+    tx,
+    before,
+    { ...before, ...changesOf(before, next, at), suspended, imported: false },
+    at,
+  );
 }
 
 function checkVersion({ ifVersion, unlessVersion }: Provisioning, found?: AccountRow): void {
@@ -116,7 +130,8 @@ export function provision(store: Store, request: Provisioning, at: Occasion): Pr
     const existing = await findExisting(tx, request);
     if (existing) return { account: presentAccount(existing), created: false };
 
-    const decision = decide(request, await readCandidates(tx, request));
+    const candidates = await readCandidates(tx, request);
+    const decision = decide(request, candidates);
     const { found } = decision;
     checkVersion(request, found);
     if (decision.refusal) {
@@ -126,9 +141,10 @@ export function provision(store: Store, request: Provisioning, at: Occasion): Pr
         person: request.body.email,
       });
     }
-    for (const [donor, next] of decision.donors) await update(tx, donor, next, at);
+    for (const [donor, next] of decision.donors) await update(tx, donor, next, donor.suspended, at);
+    const suspended = found?.suspended === true || inheritsSuspension(found, decision.next, candidates);
     return found
-      ? { account: await update(tx, found, decision.next, at), created: false }
-      : { account: await create(tx, request.environment, decision.next, at), created: true };
+      ? { account: await update(tx, found, decision.next, suspended, at), created: false }
+      : { account: await create(tx, request.environment, decision.next, suspended, at), created: true };
   });
 }

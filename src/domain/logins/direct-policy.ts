@@ -17,8 +17,13 @@ export const directPolicy: Policy = {
   },
 
   // EX PSC 19: by national id, and never by email. The loader allows `accounts` only where the subject is one.
-  reconcile: async (tx, { accounts: environment }, { person }) =>
-    environment === undefined
-      ? null
-      : tx.account.findFirst({ where: { environment, nationalId: person, active: true } }),
+  async reconcile(tx, { accounts: environment }, { person }) {
+    if (environment === undefined) return null;
+    const account = await tx.account.findFirst({ where: { environment, nationalId: person } });
+    if (account?.suspended) {
+      const about = { person, accountId: account.id };
+      throw new Fault('account-suspended', 'The editor has suspended this account.', about);
+    }
+    return account?.active ? account : null;
+  },
 };

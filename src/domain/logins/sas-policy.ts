@@ -29,6 +29,7 @@ export const sasPolicy: Policy = {
     }
     if (!account)
       throw refuse('not-provisioned', `The SAS has sent no account with this email in ${environment}.`);
+    if (account.suspended) throw refuse('account-suspended', 'The editor has suspended this account.');
     if (!account.active) throw refuse('account-inactive', 'The SAS has withdrawn this account.');
 
     // A change of email reaches editors late, so an email may already be someone else's at the SAS.

@@ -1,9 +1,10 @@
 // Brings one account of a restored store forward, and tells the app in a version above any that it holds.
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
-import { nextVersion } from '../accounts/account.js';
+import { isActiveAtSas, nextVersion } from '../accounts/account.js';
 import { erase } from '../accounts/erase.js';
-import { announce, columnsOf } from '../accounts/provision.js';
 import { ID_KINDS, type Regulator } from '../accounts/rules.js';
+import { addSearchKeys } from '../accounts/search-keys.js';
+import { announce, changeType, columnsOf } from '../accounts/versions.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { carried, type Change } from './plan.js';
 
@@ -31,6 +32,7 @@ async function withoutConflicts(tx: Db, environment: string, wanted: Regulator):
 async function disown(tx: Db, { last }: Change, { at, margin }: Carrying): Promise<void> {
   const data = {
     ...last,
+    operator: undefined,
     active: false,
     version: last.version + margin + 1,
     updatedAt: at.time.toISOString(),
@@ -54,23 +56,22 @@ async function disown(tx: Db, { last }: Change, { at, margin }: Carrying): Promi
 async function rewrite(tx: Db, change: Change, { at, all, margin }: Carrying): Promise<AccountRow> {
   const { row, last } = change;
   const { id, environment } = last;
-  const next = await withoutConflicts(tx, environment, carried(change, all));
+  const { suspended, ...wanted } = carried(change, all);
+  const next = await withoutConflicts(tx, environment, wanted);
   const data = {
     ...columnsOf(next, at),
-    // An operator's own block on the account belongs here too, from `last`.
+    suspended,
+    imported: false,
     version: Math.max(last.version + margin + 1, row ? nextVersion(row) : 0),
     ...((!next.active || next.email !== row?.email) && { subjects: null }),
     ...(!next.active && { termsVersion: null, termsAcceptedAt: null }),
   };
   const create = { ...data, id, environment, createdAt: new Date(last.createdAt) };
   const saved = await tx.account.upsert({ where: { id }, create, update: data });
-  const revived = row ? 'account.reactivated' : 'account.created';
-  await announce(
-    tx,
-    !next.active ? 'account.deactivated' : row?.active ? 'account.updated' : revived,
-    saved,
-    at,
-  );
+  await tx.searchKey.deleteMany({ where: { accountId: id } });
+  await addSearchKeys(tx, [saved]);
+  const type = row ? changeType(row, saved) : 'account.created';
+  await announce(tx, next.active && !suspended ? type : 'account.deactivated', saved, at);
   return saved;
 }
 
@@ -87,5 +88,5 @@ export async function carryAccount(tx: Db, change: Change, carrying: Carrying): 
     return last.erased ? 'erased' : 'lost';
   }
   const { active } = await rewrite(tx, change, carrying);
-  return active ? 'updated' : last.active ? 'lost' : 'withdrawn';
+  return active ? 'updated' : isActiveAtSas(last) ? 'lost' : 'withdrawn';
 }

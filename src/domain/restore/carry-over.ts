@@ -2,7 +2,7 @@
 import { MINUTE } from '../../platform/clock.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
-import type { Account } from '../accounts/account.js';
+import { type Account, isActiveAtSas } from '../accounts/account.js';
 import { type CarriedAppointments, carryAppointments } from '../appointments/carry.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { WEBHOOKS } from '../outbox/destination.js';
@@ -25,6 +25,8 @@ export interface CarryOptions {
 }
 
 export type CarriedOver = Record<Fate, Account[]> & {
+  /** Of the accounts that changed, those that are suspended now. */
+  suspended: AccountRow[];
   atRisk: AccountRow[];
   whole: boolean;
   appointments: CarriedAppointments;
@@ -108,7 +110,7 @@ export function carryOver(
       if (row && !last.erased) await tx.account.update({ where: { id: row.id }, data });
     }
     const fates: Record<Fate, Account[]> = { erased: [], withdrawn: [], lost: [], updated: [] };
-    const rank = ({ last }: Change): number => (last.erased ? 0 : last.active ? 1 : 2);
+    const rank = ({ last }: Change): number => (last.erased ? 0 : isActiveAtSas(last) ? 1 : 2);
     for (const change of changes.toSorted((a, b) => rank(a) - rank(b))) {
       fates[await carryAccount(tx, change, { at, all, margin })].push(change.last);
     }
@@ -129,6 +131,9 @@ export function carryOver(
     const counts = Object.entries(fates).map(([fate, { length }]) => [fate, length] as const);
     const data = { whole, ...Object.fromEntries(counts), atRisk: atRisk.length };
     await recordEvents(tx, at, { type: 'store.restored', data });
-    return { ...fates, ...revoked, appointments, atRisk, whole };
+    const changed = new Set(changes.map(({ last }) => last.id));
+    const blocked = await tx.account.findMany({ where: { suspended: true }, orderBy: { id: 'asc' } });
+    const suspended = blocked.filter(({ id }) => changed.has(id));
+    return { ...fates, ...revoked, suspended, appointments, atRisk, whole };
   }, LIMIT_MS);
 }

@@ -13,11 +13,15 @@ const isTime = (value: unknown): boolean =>
 const isCount = (value: unknown): boolean =>
   Number.isInteger(value) && Number(value) > 0 && Number(value) < 2_000_000_000;
 
+const isFlagOrAbsent = (value: unknown): boolean => value === undefined || typeof value === 'boolean';
+
 const EVENT: Fields = { id: isCount, type: isText, time: isTime, accountId: isTextOrNull, data: isRecord };
 const ACCOUNT: Fields = {
   id: isText,
   environment: isText,
   active: (value) => typeof value === 'boolean',
+  suspended: isFlagOrAbsent,
+  sasActive: isFlagOrAbsent,
   email: isText,
   familyName: (value) => value === '' || isText(value),
   givenName: (value) => value === '' || isText(value),

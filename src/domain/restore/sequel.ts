@@ -36,8 +36,9 @@ function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
       sequel.accounts.set(account.id, account);
   }
   const sessionId = String(data.sessionId);
-  if (accountId && (type === 'account.deactivated' || type === 'account.unlinked'))
-    sequel.unpinned.set(accountId, id);
+  // A suspension keeps the pin.
+  const withdrawn = type === 'account.deactivated' && data.sasActive !== true;
+  if (accountId && (withdrawn || type === 'account.unlinked')) sequel.unpinned.set(accountId, id);
   else if (type === 'login.succeeded')
     sequel.sessions.set(sessionId, { sessionId, accountId, provider: String(data.provider) });
   else if (type === 'session.ended') sequel.sessions.delete(sessionId);

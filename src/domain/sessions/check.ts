@@ -47,7 +47,10 @@ export async function checkSession(
   const { id, accountId } = session;
   const account =
     accountId === null ? null : await store.read((db) => db.account.findUnique({ where: { id: accountId } }));
-  if (accountId !== null && !(account?.active && account.environment === provider.settings.accounts))
+  if (
+    accountId !== null &&
+    !(account?.active && !account.suspended && account.environment === provider.settings.accounts)
+  )
     return undefined;
 
   // Activity is written at intervals, so a session can idle out up to one interval early, and never late.

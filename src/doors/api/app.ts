@@ -1,4 +1,3 @@
-import { createHash, timingSafeEqual } from 'node:crypto';
 import { STATUS_CODES } from 'node:http';
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
@@ -7,13 +6,14 @@ import { version } from '../../platform/package.js';
 import type { Services } from '../../platform/services.js';
 import { parseJson } from '../../platform/text/json.js';
 import { createListener } from '../http/listener.js';
+import { guardRoutes } from './access.js';
 import { accountRoutes } from './account-routes.js';
 import { appointmentRoutes } from './appointment-routes.js';
 import { healthRoutes, OPEN_ROUTES } from './health-routes.js';
 import { problem } from './schemas.js';
 import { type Logins, sessionRoutes } from './session-routes.js';
 
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
+const SCOPES_NOTE = 'api.token has every scope. One of api.tokens needs the scope that the operation lists.';
 
 /** RFC 9457. */
 function presentProblem({ status, code, message }: Fault, reference: string): { type: string; body: string } {
@@ -38,16 +38,11 @@ export async function buildApiApp(
     present: presentProblem,
     quiet: [...OPEN_ROUTES, '/metrics', '/sessions/:id', '/events'],
   });
-  const expected = digest(services.config.api.token);
-
-  app.addHook('onRequest', (request, reply, done) => {
+  app.addHook('onRequest', (_request, reply, done) => {
     reply.header('cache-control', 'no-store');
-    const token = /^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '';
-    if (OPEN_ROUTES.includes(request.routeOptions.url ?? '') || timingSafeEqual(digest(token), expected))
-      return done();
-    reply.header('www-authenticate', 'Bearer');
-    done(new Fault('unauthorized', 'Send api.token as "Authorization: Bearer <token>".'));
+    done();
   });
+  guardRoutes(app, services.config.api);
 
   // Many HTTP clients declare JSON on every request, even on a DELETE that has no body.
   app.removeAllContentTypeParsers();
@@ -70,7 +65,9 @@ export async function buildApiApp(
     openapi: {
       openapi: '3.1.0',
       info: { title: 'sas-gateway', description: "The api listener, for the editor's app.", version },
-      components: { securitySchemes: { token: { type: 'http', scheme: 'bearer' } } },
+      components: {
+        securitySchemes: { token: { type: 'http', scheme: 'bearer', description: SCOPES_NOTE } },
+      },
       security: [{ token: [] }],
     },
   });
@@ -78,6 +75,6 @@ export async function buildApiApp(
   sessionRoutes(app, services, logins);
   appointmentRoutes(app, services);
   healthRoutes(app, services, isUp);
-  app.get('/openapi.json', { schema: { hide: true } }, () => app.swagger());
+  app.get('/openapi.json', { config: { scope: 'any' }, schema: { hide: true } }, () => app.swagger());
   return app;
 }

@@ -24,6 +24,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
   app.put<ById & { Body: AppointmentReport }>(
     '/appointments/:id',
     {
+      config: { scope: 'appointments' },
       schema: {
         summary: 'Report an appointment to the SAS, at booking and at every change',
         params,
@@ -40,13 +41,17 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
 
   app.get<ById>(
     '/appointments/:id',
-    { schema: { summary: 'Read an appointment', params, response: { 200: appointment } } },
+    {
+      config: { scope: 'appointments' },
+      schema: { summary: 'Read an appointment', params, response: { 200: appointment } },
+    },
     (request) => read(request.params.id),
   );
 
   app.get<{ Querystring: Static<typeof appointmentsQuery> }>(
     '/appointments',
     {
+      config: { scope: 'appointments' },
       schema: {
         summary: 'List appointments',
         querystring: appointmentsQuery,
@@ -62,6 +67,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
   app.post<ById>(
     '/appointments/:id/retry',
     {
+      config: { scope: 'admin' },
       schema: {
         summary: 'Send a pending or rejected appointment again now',
         params,

@@ -7,7 +7,10 @@ import type { Services } from '../../platform/services.js';
 export const OPEN_ROUTES = ['/healthz', '/readyz'];
 
 const ok = Type.Object({ status: Type.Literal('ok') }, { description: 'It is.' });
-const probe = (summary: string): object => ({ schema: { summary, security: [], response: { 200: ok } } });
+const probe = (summary: string): object => ({
+  config: { scope: 'open' },
+  schema: { summary, response: { 200: ok } },
+});
 
 export function healthRoutes(app: FastifyInstance, { store, metrics }: Services, isUp: () => boolean): void {
   app.get('/healthz', probe('Whether the process is alive'), () => ({ status: 'ok' }));
@@ -21,7 +24,7 @@ export function healthRoutes(app: FastifyInstance, { store, metrics }: Services,
   const text = { description: 'The text format.', content: { 'text/plain': { schema: Type.String() } } };
   app.get(
     '/metrics',
-    { schema: { summary: 'Prometheus metrics', response: { 200: text } } },
+    { config: { scope: 'metrics' }, schema: { summary: 'Prometheus metrics', response: { 200: text } } },
     async (_request, reply) => reply.type(metrics.contentType).send(await metrics.render()),
   );
 }

@@ -23,7 +23,9 @@ export const account = Type.Object(
   {
     id: Type.String({ description: 'It never changes.' }),
     environment: Type.String(),
-    active: Type.Boolean(),
+    active: Type.Boolean({ description: 'False once withdrawn, and while suspended.' }),
+    suspended: Type.Boolean({ description: "The editor's own block." }),
+    sasActive: Type.Optional(Type.Boolean({ description: "While suspended: the SAS's own value." })),
     email: Type.String(),
     familyName: Type.String(),
     givenName: Type.String(),

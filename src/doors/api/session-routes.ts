@@ -20,7 +20,10 @@ const ticketBody = Type.Object({
 export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, logins: Logins): void {
   app.post<{ Body: Static<typeof ticketBody> }>(
     '/tickets/redeem',
-    { schema: { summary: 'Redeem a ticket, once', body: ticketBody, response: { 200: redeemedTicket } } },
+    {
+      config: { scope: 'sessions' },
+      schema: { summary: 'Redeem a ticket, once', body: ticketBody, response: { 200: redeemedTicket } },
+    },
     ({ body }) => {
       if (!logins)
         throw new Fault('ticket-invalid', 'This gateway has no web listener, so it issues no ticket.');
@@ -31,6 +34,7 @@ export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, 
   app.get<{ Params: Static<typeof idParameter> }>(
     '/sessions/:id',
     {
+      config: { scope: 'sessions' },
       schema: {
         summary: 'Check a session, which counts as activity',
         params: idParameter,
@@ -47,7 +51,10 @@ export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, 
   const ended = Type.Null({ description: 'The session has ended, now or before.' });
   app.delete<{ Params: Static<typeof idParameter> }>(
     '/sessions/:id',
-    { schema: { summary: 'End a session', params: idParameter, response: { 204: ended } } },
+    {
+      config: { scope: 'sessions' },
+      schema: { summary: 'End a session', params: idParameter, response: { 204: ended } },
+    },
     async (request, reply) => {
       await store.write((tx) =>
         endSessions(tx, { id: request.params.id }, 'api', occasionOf(request, clock)),

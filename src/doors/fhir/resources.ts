@@ -1,5 +1,5 @@
 import type { Bundle, BundleEntry, CapabilityStatement, OperationOutcome, Practitioner } from 'fhir/r4.js';
-import type { Account } from '../../domain/accounts/account.js';
+import { type Account, isActiveAtSas } from '../../domain/accounts/account.js';
 import { identifiersOf, type Regulator } from '../../domain/accounts/rules.js';
 import { SAS_SOURCE, SYSTEMS } from '../../domain/accounts/systems.js';
 import type { Fault } from '../../platform/errors.js';
@@ -29,7 +29,10 @@ export function regulatorResource(regulator: Regulator): Practitioner {
 }
 
 export function accountResource(account: Account): Practitioner {
-  const { resourceType, meta, ...content } = regulatorResource(account);
+  const { resourceType, meta, ...content } = regulatorResource({
+    ...account,
+    active: isActiveAtSas(account),
+  });
   return {
     resourceType,
     id: account.id,

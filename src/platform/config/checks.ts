@@ -1,4 +1,5 @@
 import { faultOfUrl } from '../store/address.js';
+import { tokenFaults } from './api-tokens.js';
 import { bookingNeeds } from './booking.js';
 import type { ConfigFault } from './interpolate.js';
 import { originFaults } from './origins.js';
@@ -114,6 +115,7 @@ export const checks: Check[] = [
   tlsOrProxy,
   plainBaseUrls,
   distinctListeners,
+  tokenFaults,
   oneEnvironmentPerSubject,
   accountsHaveASource,
   originFaults,

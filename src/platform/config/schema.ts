@@ -1,4 +1,5 @@
 import { Optional, type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
+import { apiTokens } from './api-tokens.js';
 import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema.js';
 import {
   amount,
@@ -113,6 +114,7 @@ const api = section(
     token: text('The bearer token that your app sends: 16 characters or more, with no space.', {
       pattern: '^[!-~]{16,}$',
     }),
+    tokens: Optional(apiTokens),
   },
   { description: 'The private listener for your app and your monitoring.' },
 );
