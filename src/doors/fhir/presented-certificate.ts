@@ -1,9 +1,9 @@
 import type { IncomingMessage } from 'node:http';
-import { BlockList, type Socket } from 'node:net';
+import type { Socket } from 'node:net';
 import { TLSSocket } from 'node:tls';
-import { parseIpRange } from '../../platform/config/addresses.js';
 import type { FhirConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
+import { proxyTest } from '../http/forwarded.js';
 
 const certificateBySocket = new WeakMap<Socket, string>();
 
@@ -42,13 +42,8 @@ function fromHeader(values: string[] = []): string {
 /** Gives the certificate behind a request in base64 DER, or '' when there is none. */
 export function certificateReader(proxy: FhirConfig['proxy']): (request: IncomingMessage) => string {
   if (!proxy) return ({ socket }) => fromConnection(socket);
-  const proxies = new BlockList();
-  for (const { address, prefix, family } of proxy.addresses.flatMap((range) => parseIpRange(range) ?? [])) {
-    proxies.addSubnet(address, prefix, family);
-  }
+  const isProxy = proxyTest(proxy.addresses);
   // A proxy speaks for its client alone: its own certificate, if it has one, admits no one.
   return ({ socket, headersDistinct }) =>
-    proxies.check(socket.remoteAddress ?? '', socket.remoteFamily === 'IPv6' ? 'ipv6' : 'ipv4')
-      ? fromHeader(headersDistinct[proxy.header.toLowerCase()])
-      : fromConnection(socket);
+    isProxy(socket) ? fromHeader(headersDistinct[proxy.header.toLowerCase()]) : fromConnection(socket);
 }
