@@ -3,7 +3,6 @@ import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { examples } from '../options.js';
-import { junitReport, reportChecks } from '../print/check-report.js';
 import { progressBar } from '../print/qa-report.js';
 import { addConnectionOptions, connectionOf } from '../qa-options.js';
 import { addSearchOptions, type SearchOptions } from '../search-options.js';
@@ -86,6 +85,7 @@ export function checkCommand(program: Command): void {
       ];
       const connection = connectionOf(command);
       const { runChecks } = await import('../../tools/qa/check/run.js');
+      const { junitReport, reportChecks } = await import('../print/check-report.js');
 
       // Nothing goes to standard output before the withdrawals: a closed pipe would end the process.
       const bar = progressBar();
