@@ -63,7 +63,7 @@ describe('the configuration', () => {
 
 describe('the listeners', () => {
   test('answer on every released route', async () => {
-    const slots = createServer((_request, response) => response.end());
+    const slots = createServer((_request, response) => response.end('{"resourceType":"Bundle"}'));
     const world = await startLogins({ fhir: { upstream: `http://127.0.0.1:${await serve(slots)}` } });
     const { identity } = await world.enter();
     const ticket = new URL((await world.logIn(new Browser())).url).searchParams.get('ticket');
