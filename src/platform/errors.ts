@@ -9,6 +9,10 @@ export const catalogue = {
   'criterion-invalid': [400, 'The criterion is missing, empty, a list, or on an unsupported parameter.'],
   unauthorized: [401, 'The api bearer token is missing or wrong.'],
   'scope-missing': [403, "The api token lacks this route's scope. See api.tokens."],
+  'oidc-refused': [
+    400,
+    'A request to /oidc broke the protocol. The answer and the log name the OAuth error.',
+  ],
   'session-missing': [401, '/auth found no live session, or a slot link that must start a login.'],
   'certificate-missing': [403, 'No client certificate was presented.'],
   'certificate-unreadable': [403, 'The client certificate, or the proxy header that holds it, is malformed.'],
@@ -57,6 +61,9 @@ export const catalogue = {
   'account-inactive': [303, 'The SAS has withdrawn this account.'],
   'account-suspended': [303, 'The editor has suspended this account. See accounts resume.'],
   'subject-mismatch': [303, 'The account is pinned to another SAS user. See accounts unlink.'],
+  'claim-missing': [303, 'A claim that the client requires is absent, or in the wrong format.'],
+  'login-required': [303, 'With prompt=none: the user is not logged in at the provider, or is another one.'],
+  'terms-required': [303, 'With prompt=none: the user has terms to accept.'],
   'terms-declined': [303, 'The user declined the terms.'],
 } as const satisfies Record<string, readonly [status: number, note: string]>;
 

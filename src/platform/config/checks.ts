@@ -2,6 +2,7 @@ import { faultOfUrl } from '../store/address.js';
 import { tokenFaults } from './api-tokens.js';
 import { bookingNeeds } from './booking.js';
 import type { ConfigFault } from './interpolate.js';
+import { oidcFaults, sparedByOidc } from './oidc.js';
 import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
 import type { Config } from './schema.js';
@@ -88,11 +89,13 @@ function* loginNeeds(config: Config): Iterable<ConfigFault> {
     ['app.loginUrl', app?.loginUrl, 'your login page'],
     ['app.terms', app?.terms, '{ version, url }, or false if your app asks for acceptance'],
   ];
+  const spared = sparedByOidc(config);
   for (const [key, value, what] of needed) {
-    if (value === undefined) yield { key, text: `is required with the web listener: give ${what}.` };
+    if (value === undefined && !spared.includes(key))
+      yield { key, text: `is required with the web listener: give ${what}.` };
   }
   // With app.origins, every host routes the gateway's path, and gets a cookie of its own.
-  if (app?.handoffUrl || app?.origins?.length) return;
+  if (app?.handoffUrl || app?.origins?.length || app?.oidc) return;
   if (app?.baseUrl && new URL(app.baseUrl).hostname !== new URL(web.baseUrl).hostname) {
     yield {
       key: 'web.baseUrl',
@@ -120,6 +123,7 @@ export const checks: Check[] = [
   accountsHaveASource,
   originFaults,
   loginNeeds,
+  oidcFaults,
   bookingNeeds,
   completeProviders,
 ];

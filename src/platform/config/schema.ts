@@ -15,6 +15,7 @@ import {
   text,
   url,
 } from './fields.js';
+import { oidcSchema } from './oidc-schema.js';
 import { providerSchema, sasLoginSchema } from './provider-schema.js';
 
 const listen = (port: string): TUnsafe<string> =>
@@ -160,6 +161,7 @@ const app = section(
         { description: 'Webhooks for account changes and ended sessions.' },
       ),
     ),
+    oidc: Optional(oidcSchema),
     ...bookingKeys,
   },
   { description: "The editor's app." },
