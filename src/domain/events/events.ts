@@ -26,6 +26,10 @@ export const EVENT_TYPES = [
   'slots.dropped',
   'key.rotated',
   'delivery.skipped',
+  'delivery.retried',
+  'webhook.tested',
+  'console.opened',
+  'console.refused',
   'store.restored',
 ] as const;
 

@@ -5,6 +5,7 @@ export type EndReason =
   | 'logout'
   | 'backchannel-logout'
   | 'api'
+  | 'operator'
   | 'expired'
   | 'replaced'
   | 'restored'

@@ -1,6 +1,7 @@
 import { faultOfUrl } from '../store/address.js';
 import { tokenFaults } from './api-tokens.js';
 import { bookingNeeds } from './booking.js';
+import { consoleFaults } from './console.js';
 import type { ConfigFault } from './interpolate.js';
 import { oidcFaults, sparedByOidc } from './oidc.js';
 import { originFaults } from './origins.js';
@@ -20,8 +21,13 @@ function* tlsOrProxy({ fhir }: Config): Iterable<ConfigFault> {
   }
 }
 
-function* plainBaseUrls({ fhir, web }: Config): Iterable<ConfigFault> {
-  const urls = { 'fhir.baseUrl': fhir.baseUrl, 'fhir.upstream': fhir.upstream, 'web.baseUrl': web?.baseUrl };
+function* plainBaseUrls({ fhir, web, console }: Config): Iterable<ConfigFault> {
+  const urls = {
+    'fhir.baseUrl': fhir.baseUrl,
+    'fhir.upstream': fhir.upstream,
+    'web.baseUrl': web?.baseUrl,
+    'console.baseUrl': console?.baseUrl,
+  };
   for (const [key, url] of Object.entries(urls)) {
     if (url !== undefined && !/^https?:\/\/[^/?#@]+(\/[\w.~-]+)*\/?$/i.test(url)) {
       yield { key, text: 'must be a host and a plain path, with no credentials, query or fragment.' };
@@ -29,9 +35,9 @@ function* plainBaseUrls({ fhir, web }: Config): Iterable<ConfigFault> {
   }
 }
 
-function* distinctListeners({ fhir, web, api }: Config): Iterable<ConfigFault> {
+function* distinctListeners({ fhir, web, api, console }: Config): Iterable<ConfigFault> {
   const taken = new Set<string>();
-  for (const [name, listener] of Object.entries({ fhir, web, api })) {
+  for (const [name, listener] of Object.entries({ fhir, web, api, console })) {
     if (!listener || listener.listen.endsWith(':0')) continue;
     if (taken.has(listener.listen)) yield { key: `${name}.listen`, text: 'is taken by another listener.' };
     taken.add(listener.listen);
@@ -80,7 +86,8 @@ function* accountsHaveASource({ sas, providers }: Config): Iterable<ConfigFault>
 function* loginNeeds(config: Config): Iterable<ConfigFault> {
   const { web, app, secret } = config;
   if (!web) {
-    if (providersOf(config).length > 0) yield { key: 'web', text: 'is required once a login is configured.' };
+    const logins = providersOf(config).filter(({ name }) => name !== config.console?.login?.provider);
+    if (logins.length > 0) yield { key: 'web', text: 'is required once a login is configured.' };
     return;
   }
   const needed: [key: string, value: unknown, what: string][] = [
@@ -125,5 +132,6 @@ export const checks: Check[] = [
   loginNeeds,
   oidcFaults,
   bookingNeeds,
+  consoleFaults,
   completeProviders,
 ];

@@ -1,6 +1,7 @@
 import { Optional, type Static, type TSchema, type TUnsafe, Type } from '@sinclair/typebox';
 import { apiTokens } from './api-tokens.js';
 import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema.js';
+import { brandingSchema, consoleSchema } from './console-schema.js';
 import {
   amount,
   file,
@@ -162,6 +163,7 @@ const app = section(
       ),
     ),
     oidc: Optional(oidcSchema),
+    branding: Optional(brandingSchema),
     ...bookingKeys,
   },
   { description: "The editor's app." },
@@ -211,6 +213,7 @@ export const configSchema = section(
     fhir,
     web: Optional(web),
     api,
+    console: Optional(consoleSchema),
     app: Optional(app),
     sas: named(environment, {
       minProperties: 1,
