@@ -2,6 +2,7 @@ import type { GatewayEvent } from '../../client/types.js';
 import { Fault } from '../../platform/errors.js';
 import type { Db, EventRow, Prisma } from '../../platform/store/dialect.js';
 import { type Page, toPage } from '../../platform/store/page.js';
+import { appendEvents } from './chain.js';
 
 /** The changes that an app must hear of: these are the webhooks. */
 export const CHANGE_TYPES = [
@@ -31,6 +32,7 @@ export const EVENT_TYPES = [
   'console.opened',
   'console.refused',
   'store.restored',
+  'chain.restarted',
 ] as const;
 
 export type EventType = (typeof EVENT_TYPES)[number];
@@ -63,18 +65,27 @@ export interface NewEvent {
   person?: string;
 }
 
-/** Call it in the transaction of the change that the events tell of. */
-export async function recordEvents(
+/** As the database will give it back: half of a surrogate pair is not UTF-8. */
+const stored = (text?: string | null): string | null =>
+  typeof text === 'string' ? Buffer.from(text).toString() : null;
+
+/** Call it in the transaction of the change that the events tell of. Many cost little more than one. */
+export function recordEvents(
   tx: Db,
   { time, reference, operator }: Occasion,
   ...events: NewEvent[]
 ): Promise<void> {
-  for (const event of events) {
-    await tx.event.create({
-      data: { ...event, time, reference, data: JSON.stringify({ ...event.data, operator }) },
-      select: { id: true },
-    });
-  }
+  const rows = events.map(({ type, accountId, version, sessionId, person, data }) => ({
+    type,
+    time,
+    accountId: stored(accountId),
+    version: version ?? null,
+    sessionId: stored(sessionId),
+    person: stored(person),
+    reference: stored(reference),
+    data: JSON.stringify({ ...data, operator }),
+  }));
+  return appendEvents(tx, rows);
 }
 
 export function presentEvent({ id, type, time, accountId, reference, data }: EventRow): GatewayEvent {

@@ -2,6 +2,7 @@ import type { Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import type { Channel } from '../outbox/destination.js';
 import { unqueued } from '../outbox/outbox.js';
+import { deleteEvents } from './chain.js';
 
 const EVENTS_PER_TRANSACTION = 500;
 
@@ -46,7 +47,7 @@ async function pruneBatch(
   const doomed = old.filter(
     ({ id, accountId, version }) => !spared.has(id) && !current.has(`${accountId} ${version}`),
   );
-  await tx.event.deleteMany({ where: { id: { in: doomed.map(({ id }) => id) } } });
+  await deleteEvents(tx, { id: { in: doomed.map(({ id }) => id) } });
   return old.length > 0 && events.length === EVENTS_PER_TRANSACTION ? events.at(-1)?.id : undefined;
 }
 

@@ -30,6 +30,13 @@ export interface AppliedMigration {
   checksum: string;
 }
 
+/** Where the events end. */
+export interface Tip {
+  nextId: number;
+  /** The chain's head, as it is stored. */
+  head: string | null;
+}
+
 /** All that differs between the two databases. */
 export interface Dialect {
   name: 'sqlite' | 'postgresql';
@@ -42,6 +49,10 @@ export interface Dialect {
   lock(tx: Db): Promise<boolean>;
   /** Makes every later event's id higher than `last`. */
   skipEventIds(tx: Db, last: number): Promise<unknown>;
+  readTip(tx: Db): Promise<Tip>;
+  saveTip(tx: Db, tip: Tip): Promise<unknown>;
+  /** `seals` is a JSON object, by event id. */
+  putSeals(tx: Db, seals: string): Promise<unknown>;
   /** The tables and sequences on which the user lacks a privilege that the gateway needs. */
   forbidden(db: Db): Promise<string[]>;
   /** An error of the database in words, with its fix if one is known. */

@@ -45,6 +45,9 @@ const FORBIDDEN = `${RELATIONS} AND CASE c.relkind
   WHEN 'S' THEN NOT has_sequence_privilege(c.oid, 'USAGE, UPDATE')
   ELSE false END ORDER BY 1`;
 
+const TIP = `SELECT (SELECT "head" FROM "Chain" LIMIT 1) AS head,
+  greatest(nextval(pg_get_serial_sequence('"Event"', 'id')), (SELECT max("id") + 1 FROM "Event")) AS next`;
+
 /** Connects, and closes again if `begin` fails. */
 async function connectBare(
   config: pg.ClientConfig,
@@ -130,6 +133,19 @@ export function postgresql(url: string): Dialect {
     skipEventIds: (tx, last) =>
       tx.$executeRaw`SELECT setval(s, greatest(nextval(s), ${last}::bigint + 1), false)
         FROM pg_get_serial_sequence('"Event"', 'id') s`,
+
+    async readTip(tx) {
+      const [row] = await tx.$queryRawUnsafe<{ next: bigint; head: string | null }[]>(TIP);
+      return { nextId: Number(row?.next), head: row?.head ?? null };
+    },
+
+    saveTip: (tx, { nextId, head }) =>
+      tx.$executeRaw`WITH saved AS (UPDATE "Chain" SET "head" = ${head})
+        SELECT setval(pg_get_serial_sequence('"Event"', 'id'), ${nextId}::bigint, false)`,
+
+    putSeals: (tx, seals) =>
+      tx.$executeRaw`UPDATE "Event" SET "seal" = given.value FROM json_each_text(${seals}::text::json) AS given
+        WHERE "Event"."id" = given.key::integer`,
 
     async forbidden(db) {
       const relations = await db.$queryRawUnsafe<{ name: string }[]>(FORBIDDEN, schema);

@@ -11,6 +11,10 @@ import { SqliteAdapter } from './sqlite-adapter.js';
 /** The driver waits for a lock with the event loop stopped, so it waits briefly and the store tries again. */
 const BUSY_TIMEOUT_MS = 20;
 
+const TIP = `SELECT (SELECT "head" FROM "Chain") AS head, max(
+  coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'Event'), 0),
+  coalesce((SELECT max("id") FROM "Event"), 0)) AS last`;
+
 export const isBusy = (error: unknown): boolean => /database is locked|timed out/i.test(explain(error));
 
 async function openLocked(path: string, triesLeft = 600): Promise<Database.Database> {
@@ -95,6 +99,18 @@ export function sqlite(path: string): Dialect {
         WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'Event')`;
       await tx.$executeRaw`UPDATE sqlite_sequence SET seq = max(seq, CAST(${last} AS INTEGER)) WHERE name = 'Event'`;
     },
+
+    async readTip(tx) {
+      const [row] = await tx.$queryRawUnsafe<{ last: bigint; head: string | null }[]>(TIP);
+      return { nextId: Number(row?.last) + 1, head: row?.head ?? null };
+    },
+
+    // An insertion moves sqlite_sequence by itself.
+    saveTip: (tx, { head }) => tx.$executeRaw`UPDATE "Chain" SET "head" = ${head}`,
+
+    putSeals: (tx, seals) =>
+      tx.$executeRaw`UPDATE "Event" SET "seal" = given.value FROM json_each(${seals}) AS given
+        WHERE "Event"."id" = CAST(given.key AS INTEGER)`,
 
     forbidden: () => Promise.resolve([]),
 

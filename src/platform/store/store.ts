@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { explain, Fault, OperatorError } from '../errors.js';
 import { singleFlight } from '../job.js';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
+import { type ChainKeys, chainKeys, ledgerOf, type Secrets } from './ledger.js';
 import { migrate, missingMigrations } from './migrate.js';
 import { isOutage, unavailable } from './outage.js';
 import { GLANCE_MS, Patience, within } from './patience.js';
@@ -39,6 +40,17 @@ export class Store {
   /** A write failed for want of a database, and no probe has succeeded since. */
   get failing(): boolean {
     return this.writer.failing;
+  }
+
+  /** Without them, events are written and deleted outside the chain, and `events verify` says so. */
+  get chainKeys(): ChainKeys | undefined {
+    return this.writer.chainKeys;
+  }
+
+  /** Call it before the first write. */
+  chainWith(secrets: Secrets): this {
+    this.writer.chainKeys = chainKeys(secrets);
+    return this;
   }
 
   read<T>(query: (db: Db) => Promise<T>): Promise<T> {
@@ -89,6 +101,8 @@ export class Store {
   /** Makes every later event's id higher than `last`. */
   async skipEventIds(tx: Db, last: number): Promise<void> {
     await this.dialect.skipEventIds(tx, last);
+    const ledger = ledgerOf(tx);
+    if (ledger?.tip) ledger.tip = { ...ledger.tip, nextId: Math.max(ledger.tip.nextId, last + 1) };
   }
 
   /** The tables and sequences on which the user lacks a privilege that the gateway needs. */

@@ -24,7 +24,7 @@ function tablesOf(source: Database.Database): string[] {
 
 async function requireEmpty(target: BareConnection, tables: string[]): Promise<void> {
   const present = await target.rows<{ name: string }>(
-    "SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename <> 'Migration'",
+    "SELECT tablename AS name FROM pg_tables WHERE schemaname = current_schema() AND tablename NOT IN ('Migration', 'Chain')",
   );
   for (const { name } of present) {
     if (tables.includes(name) && (await target.rows(`SELECT 1 FROM "${name}" LIMIT 1`)).length === 0)
@@ -53,6 +53,8 @@ async function copy(source: Database.Database, target: BareConnection): Promise<
   const tables = tablesOf(source);
   await requireEmpty(target, tables);
   await applyMigrations('postgresql', target);
+  // A gateway that has only started there has begun a chain, of no event.
+  await target.run('DELETE FROM "Chain"');
   const counts: Record<string, number> = {};
   for (const table of tables) counts[table] = await copyTable(source, target, table);
 

@@ -1,5 +1,6 @@
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
+import { type ChainKeys, Ledger } from './ledger.js';
 import { isOutage, unavailable } from './outage.js';
 
 /** How long a write may wait for its turn before the database counts as unavailable. */
@@ -16,21 +17,24 @@ interface Write {
 }
 
 /** Runs the changes in order. Gives, for each, how to answer it once the transaction has committed. */
-async function apply(tx: Db, batch: Write[]): Promise<(() => void)[]> {
+async function apply(tx: Db, batch: Write[], ledger?: Ledger): Promise<(() => void)[]> {
   const answers: (() => void)[] = [];
   const shared = batch.length > 1;
   for (const { change, resolve, reject } of batch) {
     if (shared) await tx.$executeRawUnsafe('SAVEPOINT change');
+    const tip = ledger?.tip;
     try {
       const value = await change(tx);
       answers.push(() => resolve(value));
     } catch (error) {
       if (!shared || isOutage(error)) throw error;
       await tx.$executeRawUnsafe('ROLLBACK TO SAVEPOINT change');
+      if (ledger) ledger.tip = tip;
       // A refusal waits for the commit too: it may rest on a change before it.
       answers.push(() => reject(error));
     }
   }
+  await ledger?.save();
   return answers;
 }
 
@@ -38,6 +42,7 @@ async function apply(tx: Db, batch: Write[]): Promise<(() => void)[]> {
 export class Writer {
   transactions = 0;
   failing = false;
+  chainKeys?: ChainKeys;
   private readonly waiting: Write[] = [];
   private draining?: Promise<void>;
   private client?: PrismaClient;
@@ -83,13 +88,17 @@ export class Writer {
     while (performance.now() < deadline) {
       this.client ??= await this.dialect.connect('writer');
       const answers = await this.client.$transaction(
-        async (tx) => ((await this.dialect.lock(tx)) ? apply(tx, batch) : undefined),
+        async (tx) => ((await this.dialect.lock(tx)) ? apply(tx, batch, this.ledgerFor(tx)) : undefined),
         { maxWait: 5000, timeout },
       );
       if (answers) return answers;
       await delay(Math.random() * 20);
     }
     throw new Error('timed out waiting for the write lock');
+  }
+
+  private ledgerFor(tx: Db): Ledger | undefined {
+    return this.chainKeys && new Ledger(tx, this.dialect, this.chainKeys);
   }
 
   /** A failed commit can leave the connection inside its transaction, so it is never used again. */
