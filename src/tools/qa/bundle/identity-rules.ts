@@ -42,8 +42,10 @@ function* nationalFaults(identifier: unknown, path: string, kind: Kind, bare = f
 }
 
 function* placeFaults(identifier: unknown): Iterable<string> {
-  if (textsAt(identifier, 'type.coding.code').includes('IDNST'))
-    return yield* nationalFaults(identifier, 'identifier', PLACE);
+  if (textsAt(identifier, 'type.coding.code').includes('IDNST')) {
+    yield* nationalFaults(identifier, 'identifier', PLACE);
+    return;
+  }
   if (!codesAt(identifier, 'type.coding', SYSTEM.placeIdentifierType).includes('INTRN')) {
     yield `identifier.type must be INTRN or IDNST, in ${SYSTEM.placeIdentifierType}.`;
   }
