@@ -7,9 +7,7 @@ import { Dispatcher } from './domain/outbox/dispatcher.js';
 import { sweep } from './domain/sessions/sweep.js';
 import { buildApiApp } from './doors/api/app.js';
 import { registerGauges } from './doors/api/gauges.js';
-import { buildFhirApp } from './doors/fhir/app.js';
-import { buildWebApp } from './doors/web/app.js';
-import { createLoginServices, type WebServices } from './doors/web/services.js';
+import type { WebServices } from './doors/web/services.js';
 import { webhooks } from './partners/app/webhooks.js';
 import { type Clock, DAY, HOUR, SECOND } from './platform/clock.js';
 import { parseListen } from './platform/config/addresses.js';
@@ -19,10 +17,9 @@ import { repeat } from './platform/job.js';
 import { createLogger, type Logger } from './platform/log.js';
 import { Metrics } from './platform/metrics.js';
 import type { Outbound } from './platform/outbound/client.js';
-import { crlClient } from './platform/pki/crl-source.js';
 import { Reloader } from './platform/pki/reload.js';
 import { ServerTls } from './platform/pki/server-tls.js';
-import { Trust } from './platform/pki/trust.js';
+import type { Trust } from './platform/pki/trust.js';
 import type { Services } from './platform/services.js';
 import { openStore } from './platform/store/store.js';
 
@@ -33,7 +30,7 @@ export interface GatewayOptions {
 }
 
 export interface Gateway {
-  /** The origin that each listener is bound to, which tells the port when `listen` gives 0. */
+  /** Where each listener is bound, which tells the port when `listen` gives 0. Without `fhir`, that one is ''. */
   addresses: { fhir: string; api: string; web?: string };
   /** Reads every certificate, CA and CRL again, as SIGHUP does for `serve`. */
   reload(): Promise<void>;
@@ -73,7 +70,7 @@ async function listen(
 
 function startJobs(
   services: Services,
-  parts: { trust: Trust; reloader: Reloader; logins?: WebServices; destinations: Destination[] },
+  parts: { trust?: Trust; reloader: Reloader; logins?: WebServices; destinations: Destination[] },
   cleanups: Cleanups,
 ): void {
   const { config, store, clock, log } = services;
@@ -84,8 +81,10 @@ function startJobs(
   };
 
   every(SECOND, 'reload', () => reloader.reload('changed'));
-  every(SECOND, 'crl', () => trust.maintain());
-  cleanups.push(() => trust.stop());
+  if (trust) {
+    every(SECOND, 'crl', () => trust.maintain());
+    cleanups.push(() => trust.stop());
+  }
   if (logins) every(30 * SECOND, 'sweep', () => sweep(logins));
 
   for (const destination of destinations) {
@@ -124,29 +123,30 @@ async function assemble(
   cleanups.push(() => store.close());
   await indexAccounts(store);
   const services: Services = { config, store, clock, log, metrics: new Metrics() };
-  const logins = config.web && (await createLoginServices(services, config.web));
+  const logins =
+    config.web && (await (await import('./doors/web/services.js')).createLoginServices(services, config.web));
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);
   cleanups.push(...connections.map((connection) => () => connection.close()));
   const partners = await outboxPartners(services);
   const clients = partners.map(([, client]) => client);
   cleanups.push(...clients.map((client) => () => client.close()));
 
-  const trust = new Trust(config.fhir.trust, clock, log, crlClient(config.outboundProxy));
-  const clientCas = { files: config.fhir.trust.ca, current: () => trust.authorities };
-  const fhirTls = config.fhir.tls && new ServerTls('fhir.tls', config.fhir.tls, clientCas);
+  const fhir = config.fhir && (await import('./doors/fhir/door.js')).fhirDoor(services, config.fhir);
+  const trust = fhir?.trust;
   const webTls = config.web?.tls && new ServerTls('web.tls', config.web.tls);
   const certificates = [
-    fhirTls ?? [],
+    fhir?.tls ?? [],
     webTls ?? [],
     connections,
     clients.filter(({ files }) => files.length > 0),
   ].flat();
   const reloader = new Reloader(log);
-  await reloader.watch(...trust.reloadables(), ...certificates);
-  await trust.load();
+  await reloader.watch(...(trust?.reloadables() ?? []), ...certificates);
+  await trust?.load();
   for (const certificate of certificates) await certificate.load();
   registerGauges(services, { trust, reloader, certificates });
 
+  const web = logins && (await import('./doors/web/app.js'));
   const open = (key: string, address: string, app: FastifyInstance, tls?: ServerTls): Promise<string> => {
     if (tls) tls.server = app.server as unknown as Server;
     return listen(app, key, address, cleanups);
@@ -155,8 +155,11 @@ async function assemble(
   let up = false;
   const addresses = {
     api: await open('api', config.api.listen, await buildApiApp(services, logins, () => up)),
-    fhir: await open('fhir', config.fhir.listen, buildFhirApp(services, trust, fhirTls?.options), fhirTls),
-    web: logins && (await open('web', logins.web.listen, buildWebApp(logins, webTls?.options), webTls)),
+    fhir: fhir ? await open('fhir', fhir.listen, fhir.build(), fhir.tls) : '',
+    web:
+      web &&
+      logins &&
+      (await open('web', logins.web.listen, web.buildWebApp(logins, webTls?.options), webTls)),
   };
   startJobs(
     services,
@@ -185,7 +188,7 @@ export async function startGateway(config: Config, options: GatewayOptions = {})
     })());
   try {
     const gateway = await assemble(config, clock, log, cleanups);
-    log.info({ ...gateway.addresses }, 'ready');
+    log.info({ ...gateway.addresses, fhir: gateway.addresses.fhir || undefined }, 'ready');
     return { ...gateway, close };
   } catch (error) {
     await close();

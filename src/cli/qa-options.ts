@@ -96,7 +96,7 @@ function configFor({ url, cert, key, pfx, ca, config }: ConnectionOptions): Conf
 export function connectionOf(command: Command): Connection {
   const options = command.opts<ConnectionOptions>();
   const config = configFor(options);
-  const { url, cert, key, passphrase, ca } = { url: config?.fhir.baseUrl, ...config?.qa, ...options };
+  const { url, cert, key, passphrase, ca } = { url: config?.fhir?.baseUrl, ...config?.qa, ...options };
   const pfx = options.pfx ?? ((options.cert ?? options.key) ? undefined : config?.qa?.pfx);
   const identity = pfx ? { pfx, passphrase } : cert && key ? { cert, key, passphrase } : undefined;
   if (url === undefined) {

@@ -1,5 +1,6 @@
 import { type Command, Option } from 'commander';
 import type { Appointment, AppointmentFilter } from '../../client/appointment-types.js';
+import { environmentChoice } from '../../platform/config/purpose.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import type { Store } from '../../platform/store/store.js';
@@ -41,7 +42,7 @@ const layout: Layout<Row> = {
 async function checkEnvironment(store: Store, { sas }: Config, environment?: string): Promise<void> {
   if (environment === undefined || Object.hasOwn(sas, environment)) return;
   if (await store.read((db) => db.appointment.findFirst({ where: { environment } }))) return;
-  throw new OperatorError(`There is no environment ${environment}. Use ${Object.keys(sas).join(', ')}.`);
+  throw new OperatorError(`There is no environment ${environment}. ${environmentChoice(sas)}`);
 }
 
 async function warnOfStranded(store: Store, config: Config): Promise<void> {

@@ -9,7 +9,8 @@ import type { Trust } from '../../platform/pki/trust.js';
 import type { Services } from '../../platform/services.js';
 
 export interface Watched {
-  trust: Trust;
+  /** Absent with no fhir listener. */
+  trust?: Trust;
   reloader: Reloader;
   /** The gateway's own certificates, each with its configuration key. */
   certificates: { name: string; certificate?: X509Certificate }[];
@@ -34,7 +35,10 @@ export function registerGauges(
     'When a certificate in use expires.',
     ['key', 'subject'],
     () =>
-      [...certificates, ...trust.authorities.map((certificate) => ({ name: 'fhir.trust.ca', certificate }))]
+      [
+        ...certificates,
+        ...(trust?.authorities ?? []).map((certificate) => ({ name: 'fhir.trust.ca', certificate })),
+      ]
         .flatMap(({ name, certificate }): Sample[] =>
           certificate
             ? [[{ key: name, subject: subjectOf(certificate) }, Date.parse(certificate.validTo) / SECOND]]
@@ -44,16 +48,18 @@ export function registerGauges(
         .sort((a, b) => a[1] - b[1]),
   );
 
-  metrics.gauge(
-    'crl_next_update_timestamp_seconds',
-    'When a CRL goes stale. 0 if never fetched.',
-    ['source'],
-    () =>
-      trust.sources.map(({ location, crls }) => [
-        { source: location },
-        crls.length === 0 ? 0 : Math.min(...crls.map(({ nextUpdate = Infinity }) => nextUpdate)) / SECOND,
-      ]),
-  );
+  if (trust) {
+    metrics.gauge(
+      'crl_next_update_timestamp_seconds',
+      'When a CRL goes stale. 0 if never fetched.',
+      ['source'],
+      () =>
+        trust.sources.map(({ location, crls }) => [
+          { source: location },
+          crls.length === 0 ? 0 : Math.min(...crls.map(({ nextUpdate = Infinity }) => nextUpdate)) / SECOND,
+        ]),
+    );
+  }
 
   if (!config.app?.webhook) return;
   const readBacklog = singleFlight(() => store.read(backlog));

@@ -1,5 +1,5 @@
 import type { FastifyRequest } from 'fastify';
-import { accountsOf, type Config } from '../../platform/config/schema.js';
+import { accountsOf, type SasConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
 import type { Examined } from '../../platform/pki/client-certificate.js';
 import type { Trust } from '../../platform/pki/trust.js';
@@ -15,7 +15,7 @@ declare module 'fastify' {
 }
 
 /** The CN and an OU must both be those of one entry: an OU is shared by unrelated services. */
-function environmentOf(config: Config, { commonNames, units, subject }: Examined): string {
+function environmentOf(config: SasConfig, { commonNames, units, subject }: Examined): string {
   const [name, second] = Object.entries(config.sas)
     .filter(([, { clients }]) =>
       clients.some(({ cn, ou }) => commonNames.length === 1 && commonNames[0] === cn && units.includes(ou)),
@@ -27,7 +27,7 @@ function environmentOf(config: Config, { commonNames, units, subject }: Examined
 }
 
 /** The certificate check. It runs on every request, so that a kept-alive or resumed connection earns nothing. */
-export function admission(config: Config, trust: Trust): (request: FastifyRequest) => void {
+export function admission(config: SasConfig, trust: Trust): (request: FastifyRequest) => void {
   const presented = certificateReader(config.fhir.proxy);
   return (request) => {
     const base64 = presented(request.raw);

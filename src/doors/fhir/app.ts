@@ -5,20 +5,20 @@ import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.j
 import { prefixOf, under } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
 import type { Trust } from '../../platform/pki/trust.js';
-import type { Services } from '../../platform/services.js';
 import { toFault } from '../http/faults.js';
 import { createListener, occasionOf } from '../http/listener.js';
 import { admission } from './admit.js';
 import { fromConnection } from './presented-certificate.js';
 import { readRoutes } from './read-routes.js';
 import { faultOutcome, urlOf } from './resources.js';
+import type { FhirServices } from './services.js';
 import { upstreamRoute } from './upstream.js';
 import { writeRoutes } from './write-routes.js';
 
 const isWrite = ({ method, url }: FastifyRequest): boolean =>
   method === 'PUT' || (method === 'POST' && !/^[^?]*\/_search\/?(\?|$)/.test(url));
 
-export function buildFhirApp(services: Services, trust: Trust, tls?: ServerOptions): FastifyInstance {
+export function buildFhirApp(services: FhirServices, trust: Trust, tls?: ServerOptions): FastifyInstance {
   const { config, store, clock, log } = services;
   const admit = admission(config, trust);
   const strangers = new AnonymousRefusals(store, log, { perKind: 20, total: 200 });

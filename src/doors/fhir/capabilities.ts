@@ -1,7 +1,7 @@
 import type { CapabilityStatement, CapabilityStatementRestResource } from 'fhir/r4.js';
 import { PROFILES } from '../../domain/slots/terminology.js';
 import { under } from '../../platform/config/addresses.js';
-import type { Config } from '../../platform/config/schema.js';
+import type { SasConfig } from '../../platform/config/schema.js';
 import { capabilityStatement } from './resources.js';
 
 const SLOT: CapabilityStatementRestResource = { type: 'Slot', interaction: [{ code: 'search-type' }] };
@@ -48,7 +48,7 @@ const SLOT_SEARCHES: CapabilityStatementRestResource[] = [
 ];
 
 /** What this configuration serves. */
-export function capabilitiesOf({ fhir, app }: Config): CapabilityStatement {
+export function capabilitiesOf({ fhir, app }: SasConfig): CapabilityStatement {
   const statement = capabilityStatement(under(fhir.baseUrl, ''));
   if (!app?.slots && !fhir.upstream) return statement;
   const searches = app?.slots

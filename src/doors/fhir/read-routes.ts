@@ -3,7 +3,6 @@ import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { type Account, accountVersions, findAccount } from '../../domain/accounts/account.js';
 import { under } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
-import type { Services } from '../../platform/services.js';
 import { rawQuery } from '../http/query.js';
 import { capabilitiesOf } from './capabilities.js';
 import { type Parameters, readParameters, readWholeNumber, SEARCH_PARAMETERS } from './criteria.js';
@@ -17,6 +16,7 @@ import {
   urlOf,
 } from './resources.js';
 import { isSortable, pageQuery, readChoice, readSearchFilter, readSpan, readSubset } from './search.js';
+import type { FhirServices } from './services.js';
 
 interface Instance {
   Params: { id: string; version?: string };
@@ -80,7 +80,7 @@ function linksOf(
   return { self: link(parameters), next: after ? link(next) : undefined };
 }
 
-export function readRoutes(app: FastifyInstance, { config, store }: Services): void {
+export function readRoutes(app: FastifyInstance, { config, store }: FhirServices): void {
   const base = under(config.fhir.baseUrl, '');
   const capabilities = capabilitiesOf(config);
 

@@ -12,10 +12,10 @@ import { identifierSystemOf } from '../../platform/config/booking.js';
 import { appUrlMatcher } from '../../platform/config/origins.js';
 import type { AppConfig, SlotsConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
-import type { Services } from '../../platform/services.js';
 import { zoneNamed } from '../../platform/text/times.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
+import type { FhirServices } from './services.js';
 import { readSlotQuery } from './slot-query.js';
 
 /** How many of an answer's faults, for each cost, are offered to the events. The metric counts them all. */
@@ -24,7 +24,7 @@ const FAULTS_KEPT = 200;
 /** INT_R01 and INT_R04 on /Slot, and SOS Médecins on /Schedule, answered from the app's plain JSON. */
 export function slotRoutes(
   routes: FastifyInstance,
-  services: Services,
+  services: FhirServices,
   app: AppConfig,
   slots: SlotsConfig,
 ): void {

@@ -3,7 +3,6 @@ import type { AccountFilter } from '../../domain/accounts/account.js';
 import { provision, type Provisioning } from '../../domain/accounts/provision.js';
 import { under } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
-import type { Services } from '../../platform/services.js';
 import { decodeText } from '../../platform/text/decode.js';
 import { parseJson } from '../../platform/text/json.js';
 import { occasionOf } from '../http/listener.js';
@@ -12,6 +11,7 @@ import { readCriterion, readFilter, readParameters, SEARCH_PARAMETERS } from './
 import { readPractitioner } from './read-practitioner.js';
 import { readVersions, withVersion } from './read-routes.js';
 import { accountResource, successOutcome, urlOf } from './resources.js';
+import type { FhirServices } from './services.js';
 
 const READ = ['GET', 'HEAD'];
 const METHODS = {
@@ -53,7 +53,7 @@ function refuseMethod({ method }: FastifyRequest, reply: FastifyReply, allow: st
   );
 }
 
-export function writeRoutes(app: FastifyInstance, { config, store, clock }: Services): void {
+export function writeRoutes(app: FastifyInstance, { config, store, clock }: FhirServices): void {
   const base = under(config.fhir.baseUrl, '');
 
   async function write(

@@ -6,6 +6,7 @@ import type { ConfigFault } from './interpolate.js';
 import { oidcFaults, sparedByOidc } from './oidc.js';
 import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
+import { purposeFaults } from './purpose.js';
 import type { Config } from './schema.js';
 
 type Check = (config: Config) => Iterable<ConfigFault>;
@@ -16,15 +17,15 @@ function* databaseUrl({ database }: Config): Iterable<ConfigFault> {
 }
 
 function* tlsOrProxy({ fhir }: Config): Iterable<ConfigFault> {
-  if (!fhir.tls && !fhir.proxy) {
+  if (fhir && !fhir.tls && !fhir.proxy) {
     yield { key: 'fhir.tls', text: 'is required, unless fhir.proxy names the proxy that ends mutual TLS.' };
   }
 }
 
 function* plainBaseUrls({ fhir, web, console }: Config): Iterable<ConfigFault> {
   const urls = {
-    'fhir.baseUrl': fhir.baseUrl,
-    'fhir.upstream': fhir.upstream,
+    'fhir.baseUrl': fhir?.baseUrl,
+    'fhir.upstream': fhir?.upstream,
     'web.baseUrl': web?.baseUrl,
     'console.baseUrl': console?.baseUrl,
   };
@@ -75,7 +76,11 @@ function* accountsHaveASource({ sas, providers }: Config): Iterable<ConfigFault>
   }
   for (const [name, { accounts }] of Object.entries(providers)) {
     if (accounts !== undefined && !Object.hasOwn(sas, accounts)) {
-      yield { key: `providers.${name}.accounts`, text: `must be one of: ${Object.keys(sas).join(', ')}.` };
+      const known = Object.keys(sas).join(', ');
+      const text = known
+        ? `must be one of: ${known}.`
+        : 'needs fhir and sas, which bring the accounts. Remove it.';
+      yield { key: `providers.${name}.accounts`, text };
     }
     if (Object.hasOwn(sas, name)) {
       yield { key: `providers.${name}`, text: 'has the name of a SAS environment. Rename it.' };
@@ -122,6 +127,7 @@ function* completeProviders(config: Config): Iterable<ConfigFault> {
 /** The rules between keys, which a schema cannot state. */
 export const checks: Check[] = [
   databaseUrl,
+  purposeFaults,
   tlsOrProxy,
   plainBaseUrls,
   distinctListeners,

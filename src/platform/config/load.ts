@@ -7,7 +7,7 @@ import { isRecord } from '../text/clean.js';
 import { checks } from './checks.js';
 import { conceal, type LineFinder } from './conceal.js';
 import { type ConfigFault, interpolate, type Surroundings } from './interpolate.js';
-import type { Config } from './schema.js';
+import type { Config, FhirConfig } from './schema.js';
 import { validateConfig } from './validate.js';
 import { readYaml } from './yaml.js';
 
@@ -30,7 +30,7 @@ function resolveDatabase(database: string, directory: string): string {
 }
 
 /** A shipped chain brings its CRLs' addresses, unless `crl` is given. There, its name stands for them. */
-function crlsOf({ ca, crl }: Config['fhir']['trust'], given: boolean): string[] {
+function crlsOf({ ca, crl }: FhirConfig['trust'], given: boolean): string[] {
   if (given) return crl.flatMap((entry) => shippedChain(entry)?.crls ?? entry);
   return SHIPPED_CHAINS.filter(({ file }) => ca.includes(file)).flatMap(({ crls }) => crls);
 }
@@ -64,7 +64,7 @@ function checked(document: unknown, options: Partial<Surroundings>, lineOf?: Lin
         .map((fault) => withLine(fault, lineOf)),
     );
   }
-  config.fhir.trust.crl = crlsOf(config.fhir.trust, hasCrl);
+  if (config.fhir) config.fhir.trust.crl = crlsOf(config.fhir.trust, hasCrl);
   return { ...config, database: resolveDatabase(config.database, directory) };
 }
 

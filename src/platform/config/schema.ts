@@ -77,7 +77,10 @@ const fhir = section(
       maximum: 300,
     }),
   },
-  { description: 'The listener that receives accounts (INT_R02).' },
+  {
+    description:
+      'The listener that receives accounts (INT_R02). To only relay logins, leave it out, with sas.',
+  },
 );
 
 const web = section(
@@ -210,14 +213,15 @@ export const configSchema = section(
       },
       { default: {}, description: 'The audit trail.' },
     ),
-    fhir,
+    fhir: Optional(fhir),
     web: Optional(web),
     api,
     console: Optional(consoleSchema),
     app: Optional(app),
     sas: named(environment, {
-      minProperties: 1,
-      description: 'One block for each SAS environment, named by its origin value, such as sas-prod.',
+      default: {},
+      description:
+        'With fhir: one block for each SAS environment, named by its origin value, such as sas-prod.',
     }),
     providers: named(providerSchema, {
       default: {},
@@ -243,7 +247,9 @@ export const configSchema = section(
 );
 
 export type Config = Static<typeof configSchema>;
-export type FhirConfig = Config['fhir'];
+export type FhirConfig = NonNullable<Config['fhir']>;
+/** The configuration of a gateway that joins the SAS. */
+export type SasConfig = Config & { fhir: FhirConfig };
 export type WebConfig = NonNullable<Config['web']>;
 export type AppConfig = NonNullable<Config['app']>;
 export type SlotsConfig = NonNullable<AppConfig['slots']>;

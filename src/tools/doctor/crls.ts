@@ -1,5 +1,5 @@
 import type { X509Certificate } from 'node:crypto';
-import type { Config } from '../../platform/config/schema.js';
+import type { SasConfig } from '../../platform/config/schema.js';
 import { isIssuedBy, subjectOf } from '../../platform/pki/certificates.js';
 import { type Crl, sameAuthority, serialOf } from '../../platform/pki/crl.js';
 import { crlClient, CrlSource } from '../../platform/pki/crl-source.js';
@@ -9,7 +9,7 @@ import { attempt, failure, type Finding, ok, warning } from './finding.js';
 /** Offline, a URL gives the gateway's cached copy. A download is not kept: the cache is the gateway's own. */
 async function read(
   location: string,
-  config: Config,
+  config: SasConfig,
   cas: X509Certificate[],
   offline: boolean,
 ): Promise<Crl[]> {
@@ -20,7 +20,7 @@ async function read(
   return source.crls;
 }
 
-function describe(key: string, crl: Crl, { staleCrl }: Config['fhir']['trust'], now: number): Finding {
+function describe(key: string, crl: Crl, { staleCrl }: SasConfig['fhir']['trust'], now: number): Finding {
   const text = `The CRL of ${subjectOf(crl.issuer)} (${crl.serials.size} revoked)`;
   const until = crl.nextUpdate === undefined ? 'further notice' : new Date(crl.nextUpdate).toISOString();
   if (!isStale(crl, now)) return ok(key, `${text} is current until ${until}.`);
@@ -30,7 +30,7 @@ function describe(key: string, crl: Crl, { staleCrl }: Config['fhir']['trust'], 
 }
 
 export async function checkCrls(
-  config: Config,
+  config: SasConfig,
   authorities: X509Certificate[],
   now: number,
   offline: boolean,

@@ -39,11 +39,12 @@ export async function diagnose(
 
   const { fhir, web } = config;
   const findings = await Promise.all([
-    checkListener(config, 'fhir.tls', fhir, now),
+    ...(fhir ? [checkListener(config, 'fhir.tls', fhir, now)] : []),
     ...(web ? [checkListener(config, 'web.tls', web, now)] : []),
     attempt('fhir.trust.ca', async () => {
+      if (!fhir) return [];
       const authorities = await readCertificates(fhir.trust.ca);
-      const crls = await checkCrls(config, authorities, now, offline);
+      const crls = await checkCrls({ ...config, fhir }, authorities, now, offline);
       return [...checkAuthorities(config, authorities, now), ...crls];
     }),
     checkDatabase(config, now),

@@ -19,6 +19,7 @@ export interface Sheet {
 }
 
 export function sheetsOf({ sas, fhir, web, app }: Config): Sheet[] {
+  if (!fhir) return [];
   const answeredBy = app?.slots ? 'app' : fhir.upstream && 'upstream';
   const searches = {
     practitioners: under(fhir.baseUrl, '/Slot'),

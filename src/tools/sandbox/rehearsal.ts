@@ -3,7 +3,7 @@ import { X509Certificate } from 'node:crypto';
 import { createServer, type Server } from 'node:http';
 import { createServer as createTlsServer, type ServerOptions } from 'node:https';
 import { isIP } from 'node:net';
-import type { Config } from '../../platform/config/schema.js';
+import type { Config, FhirConfig } from '../../platform/config/schema.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { readKeyPair } from '../../platform/pki/tls.js';
 import { EXAMPLE_PATHS, exampleApp } from './example-app.js';
@@ -39,7 +39,7 @@ async function listenAt(server: Server, url: string, key: string): Promise<void>
 }
 
 /** The stand-in serves the gateway's own certificate, and checks the caller's itself. */
-async function tlsFor(url: string, files: NonNullable<Config['fhir']['tls']>): Promise<ServerOptions> {
+async function tlsFor(url: string, files: NonNullable<FhirConfig['tls']>): Promise<ServerOptions> {
   const pair = await readKeyPair(files);
   const [certificate, host] = [new X509Certificate(pair.cert), hostOf(url)];
   if (!(isIP(host) ? certificate.checkIP(host) : certificate.checkHost(host))) {
@@ -68,7 +68,7 @@ export async function startRehearsal(config: Config, options: RehearsalOptions):
   const { environment, sandboxUrl, appointments, searches } = stage;
   const forExample = options.example ? keysForExample(config, stage) : [];
   if (forExample.length > 0) refuse(forExample);
-  const tls = appointments && config.fhir.tls && (await tlsFor(appointments.url, config.fhir.tls));
+  const tls = appointments && config.fhir?.tls && (await tlsFor(appointments.url, config.fhir.tls));
 
   const mails: Mail[] | undefined = options.example ? [] : undefined;
   const sandbox = { ...(await createSandbox(stage, options)), mails };

@@ -66,7 +66,7 @@ function appointmentRules(config: Config, environment: string, login?: ProviderS
     ],
     [!appointments.ca, `${key}.ca: [certs/ca.pem]  # the CA of fhir.tls, which the sandbox serves too`],
     [
-      !config.fhir.tls,
+      !config.fhir?.tls,
       'fhir.tls: { cert: certs/server.pem, key: certs/server.key }  # the sandbox serves it too',
     ],
   ];
@@ -93,8 +93,8 @@ export function missingKeys(
     [app?.terms === undefined, `app.terms: { version: "1", url: "${APP}/terms" }  # or false`],
     [!api.token, 'api.token: <16 characters or more>  # the sandbox reads the accounts with it'],
     local('api.listen', apiUrl, '127.0.0.1:9090'),
-    local('fhir.baseUrl', fhir.baseUrl, 'https://localhost:8443/fhir'),
-    local('fhir.upstream', fhir.upstream, `${APP}/fhir`),
+    local('fhir.baseUrl', fhir?.baseUrl, 'https://localhost:8443/fhir'),
+    local('fhir.upstream', fhir?.upstream, `${APP}/fhir`),
     local('web.baseUrl', web?.baseUrl, 'http://localhost:8080/sas'),
     local('app.baseUrl', app?.baseUrl, APP),
     local('app.loginUrl', app?.loginUrl, `${APP}/login`),

@@ -60,6 +60,7 @@ function apiUrlOf({ api }: Config): string {
 
 /** It refuses, with every key to set, unless all that the sandbox would play or call is on loopback. */
 export async function stageOf(config: Config): Promise<Stage> {
+  if (!config.fhir) refuse(['fhir and sas, as "sas-gateway init" writes them  # the sandbox plays the SAS']);
   const { fhir, web, api, app, qa = refuse([SUGGESTED_QA]) } = config;
   const [environment, apiUrl] = [await environmentOf(config, qa), apiUrlOf(config)];
   const login = providersOf(config).find(({ key }) => key === `sas.${environment}.login`);

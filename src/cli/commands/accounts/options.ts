@@ -1,3 +1,4 @@
+import { environmentChoice } from '../../../platform/config/purpose.js';
 import { accountsOf, type Config } from '../../../platform/config/schema.js';
 import { OperatorError } from '../../../platform/errors.js';
 import type { Store } from '../../../platform/store/store.js';
@@ -22,5 +23,5 @@ export async function readEnvironment(
   if (name === undefined) return undefined;
   if (Object.hasOwn(config.sas, name)) return accountsOf(config, name);
   if (await store.read((db) => db.account.findFirst({ where: { environment: name } }))) return name;
-  throw new OperatorError(`There is no environment ${name}. Use ${Object.keys(config.sas).join(', ')}.`);
+  throw new OperatorError(`There is no environment ${name}. ${environmentChoice(config.sas)}`);
 }
