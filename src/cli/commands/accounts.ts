@@ -3,6 +3,7 @@ import { notEmpty, withStore } from '../operating.js';
 import { configOption, examples } from '../options.js';
 import { withFormats } from '../print/listing.js';
 import { erasePerson, resumeAccount, suspendAccount, unlinkAccount } from './accounts/act.js';
+import { importCommand } from './accounts/import.js';
 import { type Options, readEnvironment } from './accounts/options.js';
 import { list, show } from './accounts/read.js';
 
@@ -47,4 +48,5 @@ export function accountsCommand(program: Command): void {
   add('erase', '810000000001 --environment sas-prod', erasePerson)
     .description("erase a person's account and history, for good")
     .option('--force', 'even if the account is active, or has appointments that the SAS has yet to get');
+  importCommand(accounts);
 }

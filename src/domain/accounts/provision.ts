@@ -25,7 +25,7 @@ export interface Provisioned {
   created: boolean;
 }
 
-export const REFUSALS = {
+const REFUSALS = {
   'already-exists': 'This account already exists',
   'identifier-in-use': 'Another active account holds this identifier',
   'email-in-use': 'Another active account holds this email',
@@ -51,6 +51,7 @@ async function create(
   const fresh = { id: randomUUID(), environment, version: 1, createdAt: at.time, suspended };
   const row = await tx.account.create({ data: { ...columnsOf(next, at), ...fresh } });
   await addSearchKeys(tx, [row]);
+  if (suspended) await shutOut(tx, row, at);
   return announce(tx, 'account.created', row, at);
 }
 
@@ -65,46 +66,30 @@ export function changesOf(before: AccountRow, next: Regulator, at: Occasion): Pa
   };
 }
 
-/** Writes an account's next version with its event, and ends the sessions that must end. */
-export async function saveVersion(
-  tx: Db,
-  before: AccountRow,
-  after: AccountRow,
-  at: Occasion,
-): Promise<Account> {
-  const { id } = before;
+/** Ends the sessions that a change of the account leaves without ground. */
+export async function endOutdatedSessions(tx: Db, before: AccountRow, after: AccountRow, at: Occasion): Promise<void> {
+  const accountId = before.id;
+  if (before.active && !after.active) await endSessions(tx, { accountId }, 'account-deactivated', at);
+  else if (after.suspended && !before.suspended) await shutOut(tx, after, at);
+  else if (before.email !== after.email) await endSessions(tx, { accountId }, 'email-changed', at);
+  // Sessions without the role were linked by the national id, which now names someone else or no one.
+  else if (before.nationalId !== null && before.nationalId !== after.nationalId) {
+    await endSessions(tx, { accountId, role: null }, 'national-id-changed', at);
+  }
+}
+
+async function update(tx: Db, before: AccountRow, next: Regulator, suspended: boolean, at: Occasion): Promise<Account> {
+  if (sameRegulator(before, next)) return presentAccount(before);
+  const after = { ...before, ...changesOf(before, next, at), suspended, imported: false };
   // SQLite rewrites the index of every column that is set, changed or not.
   const changed = Object.entries(after).filter(
     ([column, value]) => value !== before[column as keyof AccountRow],
   );
-  await tx.account.updateMany({ where: { id }, data: Object.fromEntries(changed) });
+  await tx.account.updateMany({ where: { id: before.id }, data: Object.fromEntries(changed) });
   await updateSearchKeys(tx, before, after);
-
   const account = await announce(tx, changeType(before, after), after, at);
-  if (before.active && !after.active) await endSessions(tx, { accountId: id }, 'account-deactivated', at);
-  else if (after.suspended && !before.suspended) await shutOut(tx, after, at);
-  else if (before.email !== after.email) await endSessions(tx, { accountId: id }, 'email-changed', at);
-  // Sessions without the role were linked by the national id, which now names someone else or no one.
-  else if (before.nationalId !== null && before.nationalId !== after.nationalId) {
-    await endSessions(tx, { accountId: id, role: null }, 'national-id-changed', at);
-  }
+  await endOutdatedSessions(tx, before, after, at);
   return account;
-}
-
-async function update(
-  tx: Db,
-  before: AccountRow,
-  next: Regulator,
-  suspended: boolean,
-  at: Occasion,
-): Promise<Account> {
-  if (sameRegulator(before, next)) return presentAccount(before);
-  return saveVersion(
-    tx,
-    before,
-    { ...before, ...changesOf(before, next, at), suspended, imported: false },
-    at,
-  );
 }
 
 function checkVersion({ ifVersion, unlessVersion }: Provisioning, found?: AccountRow): void {

@@ -69,7 +69,7 @@ export async function updateSearchKeys(tx: Db, before: Named, after: Named): Pro
   );
 }
 
-/** Indexes the accounts that an earlier release or an import wrote. Each transaction is short. */
+/** Indexes the accounts that an earlier release, or an import that was cut short, left without keys. Each transaction is short. */
 export async function indexAccounts(store: Store, pause?: () => Promise<unknown>): Promise<void> {
   // Each account has one key that is its email's domain.
   const where = { word: startingWith(toKey('@')) };

@@ -3,6 +3,8 @@ import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { erase } from '../../../src/domain/accounts/erase.js';
 import { provision } from '../../../src/domain/accounts/provision.js';
+import { searchAccounts } from '../../../src/domain/accounts/search.js';
+import { resume, suspend } from '../../../src/domain/accounts/suspension.js';
 import { unlink } from '../../../src/domain/accounts/unlink.js';
 import { presentEvent, recordEvents } from '../../../src/domain/events/events.js';
 import { carryOver } from '../../../src/domain/restore/carry-over.js';
@@ -64,6 +66,30 @@ describe.each(databases)('on %s', (kind) => {
       carryOver(back.store, sequelOf(await live.events(), whole), now(), options);
     return { live, back, carry };
   }
+
+  test.each([false, true])('a suspension holds, and a resumption only with all (%s)', async (all) => {
+    const { live, back } = await backedUp('a', 'b', 'c', 'd');
+    const act = ({ store }, action, nationalId) =>
+      store.write(async (tx) => action(tx, await tx.account.findFirst({ where: { nationalId } }), now()));
+    for (const name of ['a', 'b', 'c']) await act(live, suspend, name);
+    await act(back, suspend, 'c');
+    await act(live, resume, 'c');
+    await live.put('b', { active: false });
+    await live.put('d', { email: 'moved@samu.example' });
+    const exported = readExportedEvents('events.json', Buffer.from(JSON.stringify(await live.events())));
+    const carry = () => carryOver(back.store, sequelOfRestore(exported), now(), { all });
+
+    expect((await carry()).suspended).toHaveLength(all ? 2 : 3);
+    const { account } = await dumpStore(back.store);
+    expect(Object.fromEntries(account.map((a) => [a.nationalId, a]))).toMatchObject({
+      a: { active: true, suspended: true, subjects: '{"sas":"pinned"}' },
+      b: { active: false, suspended: true, subjects: null },
+      c: { active: true, suspended: !all },
+    });
+    const { items } = await back.store.read((db) => searchAccounts(db, { q: 'moved' }, { limit: 5 }));
+    expect(items).toMatchObject([{ nationalId: 'd' }]);
+    expect((await carry()).suspended).toEqual([]);
+  });
 
   test('what took access away is carried over, in higher versions and ids; a second run adds nothing', async () => {
     const { live, back, carry } = await backedUp('a', 'b', 'c', 'd', 'e');

@@ -1,0 +1,83 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import iconv from 'iconv-lite';
+import { expect, test } from 'vitest';
+import { readAccounts } from '../../../src/tools/import/read-accounts.js';
+import { practitioner } from '../../support/practitioners.js';
+import { scratchFolder } from '../../support/scratch.js';
+
+const path = join(scratchFolder(), 'accounts');
+function read(content, encoding?) {
+  writeFileSync(path, content);
+  return readAccounts(path, ['sas-prod'], encoding);
+}
+
+const HEAD = 'Nom;Prénom;E-mail;Identifiant national;Actif';
+const ROW = 'Lebœuf;Hélène;H.Leboeuf@samu.example;0751234567;oui';
+const PLAIN = `${HEAD}\n${ROW}\n`;
+const REGULATOR = {
+  familyName: 'Lebœuf', givenName: 'Hélène', email: 'h.leboeuf@samu.example', nationalId: '0751234567', technicalId: null, active: true,
+};
+const FHIR = JSON.stringify(practitioner({ family: 'Lebœuf', email: REGULATOR.email, national: '0751234567' }));
+
+test.each([
+  ['French Excel', iconv.encode(`Régulateurs, "SAMU 59;;;;\r\n;;;;\r\n${HEAD}\r\n;;;;\r\n${ROW}\r\n\r\n`, 'windows-1252')],
+  ['Unicode text', iconv.encode(PLAIN.replaceAll(';', '\t'), 'utf-16le', { addBOM: true })],
+  ['commas, quotes and spaces', `sep=,\r${PLAIN.replace(/[^;\n]+/g, ' "$&" ').replaceAll(';', ',')}`],
+  ['other headings', "STATUT;Courriel;Service;ID national;NOM DE FAMILLE;prenom\nActif;h.leboeuf@samu.example;15;'0751234567;Lebœuf;Hélène"],
+  ['an identifier kept as text', PLAIN.replace('0751234567', '="0751234567"')],
+  ['flat JSON', JSON.stringify([REGULATOR])],
+  ['a Practitioner', FHIR],
+  ['a Bundle', `{"resourceType":"Bundle","entry":[{"resource":${FHIR}}]}`],
+])('%s gives the same account', (_, content) => {
+  expect(read(content)).toMatchObject({ faults: [], rows: [{ regulator: REGULATOR, suspended: false }] });
+});
+
+test.each([
+  ['8,1E+11', 'scientific notation'],
+  ['8.10001e+11', 'scientific notation'],
+  ['751234567', 'leading zero'],
+  ['61234567', 'leading zero'],
+  ['810\u202f000\u202f000\u202f001', 'as a number'],
+  ['810000000001,00', 'as a number'],
+  ['10001234567', 'RPPS'],
+  ['#N/A', "spreadsheet's error"],
+  ['-', 'no identifier'],
+])('the identifier %s is named by its line', (value, cause) => {
+  const first = ROW.replace('Lebœuf', '"Le\r\nbœuf"');
+  const { faults } = read(`Titre\r\n${HEAD}\r\n${first}\r\n\r\n${ROW.replace('0751234567', value)}`);
+  expect(faults).toEqual([{ place: 'line 6', text: expect.stringContaining(cause) }]);
+});
+
+test.each([
+  [PLAIN.replace('oui', ''), 'line 2', 'neither oui nor non'],
+  [PLAIN.replace('@', ' at '), 'line 2', 'The email "H.Leboeuf at samu.example"'],
+  [PLAIN.replace('Hélène', ''), 'line 2', 'The given name is missing'],
+  [PLAIN.replace('oui', 'oui;non'), 'line 2', '6 cells for 5 columns'],
+  [`${PLAIN}"${ROW}\n${ROW}`, 'line 3', 'never closed'],
+  [PLAIN.replace('Actif', 'Désactivé'), 'line 1', 'may tell who has left'],
+  [PLAIN.replace('Prénom', 'Mail'), 'line 1', 'say the same thing'],
+  [`${ROW}\n${PLAIN}`, 'line 1', 'looks like an account'],
+  [ROW, 'line 1', 'No line has headings'],
+  [`${FHIR}\n${FHIR.replace('"active":true,', '')}`, 'line 2', 'Practitioner.active'],
+  [JSON.stringify([{ ...REGULATOR, nationalId: 751234567 }]), 'line 1', 'leading zero'],
+])('%j is refused at %s', (content, place, cause) => {
+  expect(read(content).faults).toEqual([{ place, text: expect.stringContaining(cause) }]);
+});
+
+test('a column of RPPS numbers gives national ids', () => {
+  const { rows } = read(PLAIN.replace('Identifiant national', 'N° RPPS').replace('0751234567', '10001234567'));
+  expect(rows[0].regulator.nationalId).toBe('810001234567');
+});
+
+test('another code page must be named', () => {
+  const bytes = iconv.encode(PLAIN, 'macintosh');
+  expect(() => read(bytes)).toThrow('--encoding');
+  expect(read(bytes, 'macintosh').rows[0].regulator).toEqual(REGULATOR);
+});
+
+test("another environment's accounts are never taken", () => {
+  const [test, real] = ['sas-integration', 'sas-prod'].map((environment) => ({ ...REGULATOR, environment }));
+  expect(() => read(JSON.stringify([test]))).toThrow('Its accounts are of sas-integration');
+  expect(read(JSON.stringify([test, real]))).toMatchObject({ rows: [{}], notes: [expect.stringContaining('left out')] });
+});
