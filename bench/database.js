@@ -3,6 +3,7 @@ import { randomUUID } from 'node:crypto';
 import { join } from 'node:path';
 import Database from 'better-sqlite3';
 import { presentAccount } from '../dist/domain/accounts/account.js';
+import { keysOf } from '../dist/domain/accounts/search-keys.js';
 import { ENVIRONMENT, person } from './people.js';
 import { scratchFolder } from './processes.js';
 
@@ -16,7 +17,9 @@ export function eventWriter(db) {
   );
   return (type, row) => {
     const dates = { createdAt: new Date(row.createdAt), updatedAt: new Date(row.updatedAt) };
-    const data = JSON.stringify(presentAccount({ ...row, ...dates, active: Boolean(row.active) }));
+    const data = JSON.stringify(
+      presentAccount({ ...row, ...dates, active: Boolean(row.active), suspended: false }),
+    );
     insert.run(type, row.updatedAt, row.id, row.version, row.email, randomUUID().slice(-12), data);
   };
 }
@@ -34,6 +37,7 @@ export async function seedDatabase(size) {
                          version, subjects, createdAt, updatedAt)
     VALUES (@id, @environment, @nationalId, @email, @email, @active, @familyName, @givenName,
             @version, @subjects, @createdAt, @updatedAt)`);
+  const addKey = db.prepare('INSERT INTO SearchKey (word, accountId) VALUES (?, ?)');
   const now = stored(new Date());
   db.transaction(() => {
     for (let index = 0; index < size; index++) {
@@ -52,6 +56,7 @@ export async function seedDatabase(size) {
         updatedAt: now,
       };
       addAccount.run(row);
+      for (const word of keysOf(row)) addKey.run(word, row.id);
       addEvent('account.created', row);
     }
   })();

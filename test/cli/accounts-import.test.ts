@@ -17,18 +17,24 @@ const cli = operatorOf(source);
 const push = (n, change = {}) => source.put(practitioner({ ...numbered(n), ...change }));
 await push(1, { family: '=HYPERLINK("x";"y")', given: '-Zoé, <b>\u001b', technical: '@007' });
 await push(2, { active: false });
-await push(2, { email: 'taker@samu.example', technical: 'other' }).then(() => push(3, { active: false }));
+await push(2, { email: 'taker@samu.example', technical: 'other' });
+await push(3, { active: false });
 await source.post(practitioner({ ...numbered(3), email: 'heir@samu.example' }));
 await push(4, { email: numbered(3).email, national: '0751234567' });
 const { id } = (await push(5, { active: false })).body;
 await source.api(`/accounts/${id}/suspend`, { method: 'POST' });
 await source.store.write((tx) =>
-  tx.account.updateMany({ where: { active: true }, data: { termsVersion: '1.10', termsAcceptedAt: new Date() } }),
+  tx.account.updateMany({
+    where: { active: true },
+    data: { termsVersion: '1.10', termsAcceptedAt: new Date() },
+  }),
 );
 
 test('suspend says what it did, and show tells who did it', async () => {
   expect((await cli('accounts', 'suspend', numbered(1).email)).stdout).toMatch(/^Suspended .* 0 sessions/);
-  expect((await cli('accounts', 'show', numbered(1).email)).stdout).toMatch(/State +suspended by .+ since .+; active at the SAS/);
+  expect((await cli('accounts', 'show', numbered(1).email)).stdout).toMatch(
+    /State +suspended by .+ since .+; active at the SAS/,
+  );
 });
 
 describe.each(databases)('on %s', (database) => {
@@ -37,13 +43,20 @@ describe.each(databases)('on %s', (database) => {
     const target = await startTestGateway({ database });
     expect(await importInto(target, stdout)).toMatchObject({ code: 0, stderr: '' });
     expect(await listed(target)).toEqual(await listed(source));
-    expect((await importInto(source, stdout)).stdout).toContain('0 created, 0 updated, 6 unchanged, 0 left out');
+    expect((await importInto(source, stdout)).stdout).toContain(
+      '0 created, 0 updated, 6 unchanged, 0 left out',
+    );
   });
 });
 
 test('every bad row is named, and nothing is written', async () => {
   const target = await startTestGateway();
-  const rows = ['Nom;Prénom;E-mail;Identifiant national', 'A;B;a@samu.example;810000000001', 'C;D;a@samu.example;810000000002', 'E;F;e@samu.example;8,1E+11'];
+  const rows = [
+    'Nom;Prénom;E-mail;Identifiant national',
+    'A;B;a@samu.example;810000000001',
+    'C;D;a@samu.example;810000000002',
+    'E;F;e@samu.example;8,1E+11',
+  ];
   const { code, stderr } = await importInto(target, rows.join('\r\n'));
   expect([code, await listed(target)]).toEqual([1, []]);
   expect(stderr).toMatch(/2 faults.*\n {2}line 3: .*email-in-use.*\n {2}line 4: .*8,1E\+11/);

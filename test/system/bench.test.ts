@@ -38,6 +38,8 @@ test('a very short run gives a figure for every target', { timeout: 600_000 }, a
     ['feed page, 35,000 accounts', 'feed page, 350 accounts'],
     ['search, 1,000 slots', 'bare search, 1,000 slots'],
     ['time of a lone search, 10,000 slots', 'lone search, 1,000 slots'],
+    ['time of a name search, 35,000 accounts', 'login, 35,000 accounts'],
+    ['time of a whole import, 3,500 accounts', 'whole import, 350 accounts'],
     ['resident memory, last third of a 0.02-minute soak', 'its middle third'],
     ['resident MB after load, largest gateway', undefined],
   ]);

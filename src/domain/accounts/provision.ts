@@ -67,7 +67,12 @@ export function changesOf(before: AccountRow, next: Regulator, at: Occasion): Pa
 }
 
 /** Ends the sessions that a change of the account leaves without ground. */
-export async function endOutdatedSessions(tx: Db, before: AccountRow, after: AccountRow, at: Occasion): Promise<void> {
+export async function endOutdatedSessions(
+  tx: Db,
+  before: AccountRow,
+  after: AccountRow,
+  at: Occasion,
+): Promise<void> {
   const accountId = before.id;
   if (before.active && !after.active) await endSessions(tx, { accountId }, 'account-deactivated', at);
   else if (after.suspended && !before.suspended) await shutOut(tx, after, at);
@@ -78,7 +83,13 @@ export async function endOutdatedSessions(tx: Db, before: AccountRow, after: Acc
   }
 }
 
-async function update(tx: Db, before: AccountRow, next: Regulator, suspended: boolean, at: Occasion): Promise<Account> {
+async function update(
+  tx: Db,
+  before: AccountRow,
+  next: Regulator,
+  suspended: boolean,
+  at: Occasion,
+): Promise<Account> {
   if (sameRegulator(before, next)) return presentAccount(before);
   const after = { ...before, ...changesOf(before, next, at), suspended, imported: false };
   // SQLite rewrites the index of every column that is set, changed or not.

@@ -3,6 +3,7 @@ const ANY: [RegExp, string][] = [
   [/^\d+([.,]\d+e[+-]?|e[+-])\d+$/i, 'is in scientific notation, and has lost digits'],
   [/^\d+[.,]0+$|^\d{1,3}([ ,.'’]\d{3}){2,}([.,]0+)?$/, 'was formatted as a number'],
   [/^\d{1,2}\/\d{1,2}\/\d{4}$/, 'was turned into a date'],
+  [/["“”«»]/, 'has stray quotes'],
 ];
 
 /** 0 and an ADELI number make ten digits. Departments 01 to 09 lose two zeros. */
@@ -16,7 +17,10 @@ const FOREIGN: [RegExp, string][] = [
 
 export const SPREADSHEET_ERROR = /^#(#+|N\/A|(NAME|NOM)\?|(REF|VALUE|VALEUR|NUM|NOMBRE|NULL?|DIV\/0)!)$/;
 
-export function damageOf(value: string, { national, own }: { national: boolean; own: boolean }): string | undefined {
+export function damageOf(
+  value: string,
+  { national, own }: { national: boolean; own: boolean },
+): string | undefined {
   const signs = [...ANY, ...(national ? [LOST_ZERO] : []), ...(national && !own ? FOREIGN : [])];
   return signs.find(([pattern]) => pattern.test(value))?.[1];
 }

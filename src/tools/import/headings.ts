@@ -8,7 +8,8 @@ const HEADINGS = {
   email: /^(adresse(de)?)?(e?mail|courriel|mel|electronique|messagerie)(address)?$/,
   nationalId: /^((identifiant|id)nat(ional)?(ps)?|idnps|nationalid(entifier)?)$/,
   rpps: /^(n|no|num|numero|identifiant)?rpps$/,
-  technicalId: /^((identifiant|id)(technique|interne)?sas|(identifiant|id)technique|intrn|technicalid(entifier)?)$/,
+  technicalId:
+    /^((identifiant|id)(technique|interne)?sas|(identifiant|id)technique|intrn|technicalid(entifier)?)$/,
   active: /^((compte|est|is)?acti(f|ve)(ouinon|on)?|statut|etat|status|enabled)$/,
   suspended: /^(suspended|suspendue?)$/,
   sasActive: /^sasactive$/,
@@ -32,17 +33,22 @@ const fields = new Map<string, Field | undefined>();
 export function fieldOf(heading: string): Field | undefined {
   if (!fields.has(heading)) {
     const folded = foldedWords(heading).join('');
-    fields.set(heading, FIELDS.find((field) => HEADINGS[field].test(folded)));
+    fields.set(
+      heading,
+      FIELDS.find((field) => HEADINGS[field].test(folded)),
+    );
   }
   return fields.get(heading);
 }
 
 /** A column that may tell who has left, which must not be passed over when no other does. */
-const ABOUT_ACCESS = /acti[fv]|statu|etat|supprim|retir|retrait|bloqu|archiv|sortie|depart$|fin$|delet|disabl/;
+const ABOUT_ACCESS =
+  /acti[fv]|statu|etat|supprim|retir|retrait|bloqu|archiv|sortie|depart$|fin$|delet|disabl/;
 
 export function headingFaults(headings: string[]): string[] {
   const found = headings.map(fieldOf);
-  const named = (field: Field): string[] => headings.filter((_, at) => found[at] === field).map((text) => `"${text}"`);
+  const named = (field: Field): string[] =>
+    headings.filter((_, at) => found[at] === field).map((text) => `"${text}"`);
   const lacks = (...wanted: Field[]): boolean => !wanted.some((field) => found.includes(field));
   const doubtful = headings.find((text) => !fieldOf(text) && ABOUT_ACCESS.test(foldedWords(text).join('')));
   return [
@@ -54,6 +60,8 @@ export function headingFaults(headings: string[]): string[] {
     lacks('email') && 'There is no column E-mail (or email).',
     lacks('nationalId', 'technicalId', 'rpps') &&
       'There is no column Identifiant national, Identifiant technique or RPPS (or nationalId, technicalId).',
-    lacks('active') && doubtful && `"${doubtful}" may tell who has left. Give a column Actif, with oui or non.`,
+    lacks('active') &&
+      doubtful &&
+      `"${doubtful}" may tell who has left. Give a column Actif, with oui or non.`,
   ].filter((fault) => typeof fault === 'string');
 }

@@ -25,7 +25,9 @@ function readResource(json: string, place: string): Reading {
       return { row: { place, regulator: readPractitioner(value), suspended: false }, environment: '' };
     const faults = headingFaults(Object.keys(value));
     if (faults.length > 0) return { place, text: faults.join(' ').replaceAll('column', 'key') };
-    const cells = Object.entries(value).flatMap(([key, cell]) => (fieldOf(key) ? [[fieldOf(key), cell]] : []));
+    const cells = Object.entries(value).flatMap(([key, cell]) =>
+      fieldOf(key) ? [[fieldOf(key), cell]] : [],
+    );
     return readCells(Object.fromEntries(cells) as object, place, false);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
@@ -38,7 +40,9 @@ function readJson(path: string, encoding?: string): { readings: Reading[]; notes
   const notes: string[] = [];
   const readings = fixtures.flatMap((fixture: Fixture, index): Reading[] => {
     const { file, line = 1, column } = fixture;
-    const crowded = [index - 1, index + 1].some((at) => fixtures[at]?.file === file && fixtures[at].line === line);
+    const crowded = [index - 1, index + 1].some(
+      (at) => fixtures[at]?.file === file && fixtures[at].line === line,
+    );
     const place = `${file === path ? '' : `${file}, `}line ${line}${crowded ? `, column ${column}` : ''}`;
     notes.push(...fixture.notes);
     if (!('outcome' in fixture)) return [readResource(fixture.json, place)];
@@ -55,7 +59,9 @@ function decode(path: string, encoding?: string): FixtureText | undefined {
     return statSync(path).isDirectory() ? undefined : decodeFixture(readFileSync(path), encoding);
   } catch (error) {
     const cause = error instanceof Fault ? error.message : fileFault(error);
-    throw new OperatorError(`${path}: ${cause.replace('Give the JSON files', 'Save it as CSV')} Nothing was written.`);
+    throw new OperatorError(
+      `${path}: ${cause.replace('Give the JSON files', 'Save it as CSV')} Nothing was written.`,
+    );
   }
 }
 
@@ -68,13 +74,16 @@ export function readAccounts(path: string, environments: string[], encoding?: st
   const others = new Set<string>();
   for (const reading of readings) {
     if (!('row' in reading)) file.faults.push(reading);
-    else if (reading.environment === '' || environments.includes(reading.environment)) file.rows.push(reading.row);
+    else if (reading.environment === '' || environments.includes(reading.environment))
+      file.rows.push(reading.row);
     else others.add(reading.environment);
   }
   const names = [...others].join(', ');
   if (file.rows.length + file.faults.length === 0) {
     // Test accounts must not reach production by a slip.
-    const cause = names ? `Its accounts are of ${names}. To move them, change their environment in the file.` : 'It holds no account.';
+    const cause = names
+      ? `Its accounts are of ${names}. To move them, change their environment in the file.`
+      : 'It holds no account.';
     throw new OperatorError(`${path}: ${cause} Nothing was written.`);
   }
   if (names) file.notes.push(`The accounts of ${names} are left out: import each environment in turn.`);

@@ -47,9 +47,12 @@ class CellReader {
     const value = this.cells[field] ?? '';
     if (typeof value === 'number' || typeof value === 'boolean') return String(value);
     if (typeof value !== 'string' || !isStorable(value)) return this.refuse(field, 'is not text') ?? '';
-    if (this.fromSheet && SPREADSHEET_ERROR.test(value.trim())) this.refuse(field, "is a spreadsheet's error");
+    if (this.fromSheet && SPREADSHEET_ERROR.test(value.trim()))
+      this.refuse(field, "is a spreadsheet's error");
     // What a database's export writes for an empty cell.
-    return this.fromSheet && /^\s*(NULL|\\N)\s*$/.test(value) && !field.endsWith('Name') ? '' : cleanText(value);
+    return this.fromSheet && /^\s*(NULL|\\N)\s*$/.test(value) && !field.endsWith('Name')
+      ? ''
+      : cleanText(value);
   }
 
   flag(field: Field, ifEmpty?: boolean): boolean | undefined {
@@ -67,14 +70,17 @@ class CellReader {
     const damage = /^(-+|\?+|n\/?[ac]|null|none|aucun|inconnu)$/i.test(text)
       ? 'is no identifier: leave the cell empty'
       : damageOf(text, { national: field === 'nationalId', own: this.own });
-    if (damage) this.refuse(field, `${damage}. Take it from its source again, into a column formatted as text`);
+    if (damage)
+      this.refuse(field, `${damage}. Take it from its source again, into a column formatted as text`);
     return text || null;
   }
 
   nationalId(): string | null {
     const [national, rpps] = [this.identifier('nationalId'), this.identifier('rpps')];
     if (rpps === null) return national;
-    const prefixed = /^8?\d{11}$/.test(rpps) ? rpps.padStart(12, '8') : this.refuse('rpps', 'is not 11 digits');
+    const prefixed = /^8?\d{11}$/.test(rpps)
+      ? rpps.padStart(12, '8')
+      : this.refuse('rpps', 'is not 11 digits');
     return national ?? prefixed ?? rpps;
   }
 
@@ -114,7 +120,9 @@ class CellReader {
       for (const { code, expression = '', text } of error.issues) {
         const label = LABELS.find(([start]) => expression.startsWith(start))?.[1] ?? expression;
         const shown = label === 'The email' ? `${label} ${JSON.stringify(given.email.slice(0, 80))}` : label;
-        this.faults.push(code === 'field-missing' ? `${label} is missing.` : text.replace(expression, () => shown));
+        this.faults.push(
+          code === 'field-missing' ? `${label} is missing.` : text.replace(expression, () => shown),
+        );
       }
       return given;
     }

@@ -5,7 +5,7 @@ import { readCells, type Reading } from './read-cells.js';
 
 const DELIMITERS = [';', ',', '\t', '|'];
 const LINES_ABOVE = 50;
-const LENIENT = { relax_quotes: true, relax_column_count: true, ltrim: true, record_delimiter: '\n' };
+const LENIENT = { relax_quotes: true, relax_column_count: true, trim: true, record_delimiter: '\n' };
 
 interface Header {
   /** Counted from 0. */
@@ -19,9 +19,14 @@ function findHeader(lines: string[]): Header | undefined {
   let [best, most]: [Header | undefined, number] = [undefined, 1];
   for (const [index, line] of lines.slice(0, LINES_ABOVE).entries()) {
     for (const delimiter of DELIMITERS) {
-      const [cells = []] = parse(line.slice(0, 10_000), { ...LENIENT, delimiter, skip_records_with_error: true });
+      const [cells = []] = parse(line.slice(0, 10_000), {
+        ...LENIENT,
+        delimiter,
+        skip_records_with_error: true,
+      });
       const known = new Set(cells.flatMap((cell) => fieldOf(cell) ?? [])).size;
-      if (known > most) [best, most] = [{ index, delimiter, headings: cells.map((cell) => cell.trim()) }, known];
+      if (known > most)
+        [best, most] = [{ index, delimiter, headings: cells.map((cell) => cell.trim()) }, known];
     }
   }
   return best;
@@ -40,7 +45,12 @@ function readRecord(record: string[], { headings }: Header, place: string): Read
   // An empty row, or the headings again where two files were joined.
   if (texts.every((text) => text === '') || headings.every((text, at) => text === texts[at])) return [];
   if (texts.slice(headings.length).some(Boolean)) {
-    return [{ place, text: `It has ${record.length} cells for ${headings.length} columns. Quote a cell that holds the delimiter.` }];
+    return [
+      {
+        place,
+        text: `It has ${record.length} cells for ${headings.length} columns. Quote a cell that holds the delimiter.`,
+      },
+    ];
   }
   const cells: Cells = {};
   for (const [at, heading] of headings.entries()) {
@@ -58,13 +68,17 @@ export function readCsv(text: string): { readings: Reading[]; notes: string[] } 
     readings: [{ place: `line ${line}`, text: why }],
     notes: [],
   });
-  if (!header) return refusal(1, 'No line has headings such as Nom;Prénom;E-mail;Identifiant national;Actif.');
+  if (!header)
+    return refusal(1, 'No line has headings such as Nom;Prénom;E-mail;Identifiant national;Actif.');
   const { index, delimiter, headings } = header;
   const faults = headingFaults(headings);
   if (faults.length > 0) return refusal(index + 1, faults.join(' '));
   // A title may give a contact. A row has cells.
-  const above = lines.slice(0, index).findIndex((line) => line.includes('@') && line.split(delimiter).filter(Boolean).length > 3);
-  if (above >= 0) return refusal(above + 1, `It looks like an account, and the headings are on line ${index + 1}.`);
+  const above = lines
+    .slice(0, index)
+    .findIndex((line) => line.includes('@') && line.split(delimiter).filter(Boolean).length > 3);
+  if (above >= 0)
+    return refusal(above + 1, `It looks like an account, and the headings are on line ${index + 1}.`);
 
   const readings: Reading[] = [];
   let line = index + 2;
@@ -80,13 +94,16 @@ export function readCsv(text: string): { readings: Reading[]; notes: string[] } 
     });
   } catch (error) {
     if (!(error instanceof CsvError)) throw error;
-    const cause = error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'Its quotes are not those of CSV';
+    const cause =
+      error.code === 'CSV_QUOTE_NOT_CLOSED' ? 'A quote is never closed' : 'Its quotes are not those of CSV';
     readings.push({ place: `line ${line}`, text: `${cause}.` });
   }
   const ignored = headings.filter((heading) => heading !== '' && !fieldOf(heading));
   const notes = [
     ...(ignored.length > 0 ? [`These columns are ignored: ${ignored.join(', ')}.`] : []),
-    ...(headings.some((heading) => fieldOf(heading) === 'active') ? [] : ['With no column Actif, everyone is active.']),
+    ...(headings.some((heading) => fieldOf(heading) === 'active')
+      ? []
+      : ['With no column Actif, everyone is active.']),
   ];
   return { readings, notes };
 }

@@ -31,6 +31,7 @@ describe.each(databases)('on %s', async (database) => {
       familyName: 'Martin',
       givenName: 'Hélène',
       nationalId: '814',
+      suspended: false,
       technicalId: null,
       version: 2,
       termsVersion: null,
@@ -118,12 +119,18 @@ describe('with logins', async () => {
       'DELETE /sessions/{id}',
       'GET /accounts',
       'GET /accounts/{id}',
+      'GET /appointments',
+      'GET /appointments/{id}',
       'GET /events',
       'GET /healthz',
       'GET /metrics',
       'GET /readyz',
       'GET /sessions/{id}',
+      'POST /accounts/{id}/resume',
+      'POST /accounts/{id}/suspend',
+      'POST /appointments/{id}/retry',
       'POST /tickets/redeem',
+      'PUT /appointments/{id}',
     ]);
   });
 

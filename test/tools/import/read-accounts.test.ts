@@ -16,15 +16,28 @@ const HEAD = 'Nom;Prénom;E-mail;Identifiant national;Actif';
 const ROW = 'Lebœuf;Hélène;H.Leboeuf@samu.example;0751234567;oui';
 const PLAIN = `${HEAD}\n${ROW}\n`;
 const REGULATOR = {
-  familyName: 'Lebœuf', givenName: 'Hélène', email: 'h.leboeuf@samu.example', nationalId: '0751234567', technicalId: null, active: true,
+  familyName: 'Lebœuf',
+  givenName: 'Hélène',
+  email: 'h.leboeuf@samu.example',
+  nationalId: '0751234567',
+  technicalId: null,
+  active: true,
 };
-const FHIR = JSON.stringify(practitioner({ family: 'Lebœuf', email: REGULATOR.email, national: '0751234567' }));
+const FHIR = JSON.stringify(
+  practitioner({ family: 'Lebœuf', email: REGULATOR.email, national: '0751234567' }),
+);
 
 test.each([
-  ['French Excel', iconv.encode(`Régulateurs, "SAMU 59;;;;\r\n;;;;\r\n${HEAD}\r\n;;;;\r\n${ROW}\r\n\r\n`, 'windows-1252')],
+  [
+    'French Excel',
+    iconv.encode(`Régulateurs, "SAMU 59;;;;\r\n;;;;\r\n${HEAD}\r\n;;;;\r\n${ROW}\r\n\r\n`, 'windows-1252'),
+  ],
   ['Unicode text', iconv.encode(PLAIN.replaceAll(';', '\t'), 'utf-16le', { addBOM: true })],
   ['commas, quotes and spaces', `sep=,\r${PLAIN.replace(/[^;\n]+/g, ' "$&" ').replaceAll(';', ',')}`],
-  ['other headings', "STATUT;Courriel;Service;ID national;NOM DE FAMILLE;prenom\nActif;h.leboeuf@samu.example;15;'0751234567;Lebœuf;Hélène"],
+  [
+    'other headings',
+    "STATUT;Courriel;Service;ID national;NOM DE FAMILLE;prenom\nActif;h.leboeuf@samu.example;15;'0751234567;Lebœuf;Hélène",
+  ],
   ['an identifier kept as text', PLAIN.replace('0751234567', '="0751234567"')],
   ['flat JSON', JSON.stringify([REGULATOR])],
   ['a Practitioner', FHIR],
@@ -66,7 +79,9 @@ test.each([
 });
 
 test('a column of RPPS numbers gives national ids', () => {
-  const { rows } = read(PLAIN.replace('Identifiant national', 'N° RPPS').replace('0751234567', '10001234567'));
+  const { rows } = read(
+    PLAIN.replace('Identifiant national', 'N° RPPS').replace('0751234567', '10001234567'),
+  );
   expect(rows[0].regulator.nationalId).toBe('810001234567');
 });
 
@@ -79,5 +94,8 @@ test('another code page must be named', () => {
 test("another environment's accounts are never taken", () => {
   const [test, real] = ['sas-integration', 'sas-prod'].map((environment) => ({ ...REGULATOR, environment }));
   expect(() => read(JSON.stringify([test]))).toThrow('Its accounts are of sas-integration');
-  expect(read(JSON.stringify([test, real]))).toMatchObject({ rows: [{}], notes: [expect.stringContaining('left out')] });
+  expect(read(JSON.stringify([test, real]))).toMatchObject({
+    rows: [{}],
+    notes: [expect.stringContaining('left out')],
+  });
 });

@@ -20,14 +20,23 @@ const PREVIEW = 10;
 const { compare } = new Intl.Collator('en', { numeric: true });
 
 const linesOf = (remarks: Remark[]): string[] =>
-  remarks.toSorted((a, b) => compare(a.place, b.place)).map(({ place, text }) => printable(`  ${place}: ${text}`));
+  remarks
+    .toSorted((a, b) => compare(a.place, b.place))
+    .map(({ place, text }) => printable(`  ${place}: ${text}`));
 
 function preview(rows: ImportRow[]): void {
   printTable(
     ['STATE', 'FAMILY NAME', 'GIVEN NAME', 'EMAIL', 'NATIONAL ID', 'TECHNICAL ID'],
     rows.slice(0, PREVIEW).map(({ regulator, suspended }) => {
       const { active, familyName, givenName, email, nationalId, technicalId } = regulator;
-      return [stateOf({ active, suspended }), familyName, givenName, email, nationalId ?? '-', technicalId ?? '-'];
+      return [
+        stateOf({ active, suspended }),
+        familyName,
+        givenName,
+        email,
+        nationalId ?? '-',
+        technicalId ?? '-',
+      ];
     }),
   );
   if (rows.length > PREVIEW) printLine(`… and ${rows.length - PREVIEW} more.`);
@@ -55,10 +64,17 @@ async function importFile(store: Store, config: Config, path: string, options: O
   for (const note of file.notes) console.error('%s', printable(note));
   // With a bad row the others are still judged, so that one run names every fault.
   const settings = { environment, dryRun: dryRun === true || file.faults.length > 0, onProgress: progress() };
-  const { created, updated, unchanged, leftOut, faults } = await importAccounts(store, file.rows, settings, byOperator());
+  const { created, updated, unchanged, leftOut, faults } = await importAccounts(
+    store,
+    file.rows,
+    settings,
+    byOperator(),
+  );
   const refused = linesOf([...file.faults, ...faults]);
   if (refused.length > 0) {
-    throw new OperatorError([`${path} has ${counted(refused.length, 'fault')}. Nothing was written.`, ...refused].join('\n'));
+    throw new OperatorError(
+      [`${path} has ${counted(refused.length, 'fault')}. Nothing was written.`, ...refused].join('\n'),
+    );
   }
   if (dryRun) preview(file.rows);
   if (leftOut.length > 0) ['Left out:', ...linesOf(leftOut)].forEach((line) => printLine(line));
@@ -77,5 +93,7 @@ export function importCommand(accounts: Command): void {
     .option('--encoding <charset>', 'for a file that is neither Unicode nor Windows-1252', notEmpty)
     .addOption(configOption())
     .addHelpText('after', examples('accounts import regulateurs.csv --environment sas-prod --dry-run'))
-    .action((path: string, options: Options) => withStore(options, (store, config) => importFile(store, config, path, options)));
+    .action((path: string, options: Options) =>
+      withStore(options, (store, config) => importFile(store, config, path, options)),
+    );
 }

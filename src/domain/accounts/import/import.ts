@@ -39,7 +39,12 @@ async function takeOut(tx: Db, updated: ImportPlan['updated']): Promise<Change[]
   return changes;
 }
 
-async function write(tx: Db, { created, updated }: ImportPlan, options: Importing, at: Occasion): Promise<void> {
+async function write(
+  tx: Db,
+  { created, updated }: ImportPlan,
+  options: Importing,
+  at: Occasion,
+): Promise<void> {
   const changes = await takeOut(tx, updated);
   const versions = [
     ...changes.map(([before, row]) => ({ row, type: changeType(before, row) })),
@@ -47,13 +52,18 @@ async function write(tx: Db, { created, updated }: ImportPlan, options: Importin
   ];
   let done = 0;
   for (const batch of batchesOf(versions, BATCH)) {
-    await insertRows(tx, 'Account', batch.map(({ row }) => row));
+    await insertRows(
+      tx,
+      'Account',
+      batch.map(({ row }) => row),
+    );
     await recordEvents(tx, at, ...batch.map(({ row, type }) => versionEvent(type, row)));
     options.onProgress?.('Writing', (done += batch.length), versions.length);
   }
   const online = new Set((await tx.session.groupBy({ by: ['accountId'] })).map(({ accountId }) => accountId));
   for (const [before, after] of changes) {
-    if (online.has(after.id) || (after.suspended && online.has(null))) await endOutdatedSessions(tx, before, after, at);
+    if (online.has(after.id) || (after.suspended && online.has(null)))
+      await endOutdatedSessions(tx, before, after, at);
   }
   for (const row of created) if (row.suspended && online.has(null)) await shutOut(tx, row, at);
 }
@@ -74,7 +84,12 @@ async function index(store: Store, { created, updated }: ImportPlan, options: Im
 }
 
 /** Gives what was done or, with `dryRun` or a fault, what would have been. */
-export async function importAccounts(store: Store, rows: ImportRow[], options: Importing, at: Occasion): Promise<ImportPlan> {
+export async function importAccounts(
+  store: Store,
+  rows: ImportRow[],
+  options: Importing,
+  at: Occasion,
+): Promise<ImportPlan> {
   const known = new Known();
   await known.load((query) => store.read(query));
   const draft = planImport(rows, options.environment, known, at);

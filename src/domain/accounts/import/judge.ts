@@ -15,13 +15,16 @@ export interface Ground {
 }
 
 export type Verdict = { found?: AccountRow } & (
-  | { next: Regulator }
-  | { leftOut: string }
-  | { fault: string; holder?: AccountRow }
+  { next: Regulator } | { leftOut: string } | { fault: string; holder?: AccountRow }
 );
 
 /** Whether the account has been through a change that this row predates. */
-export function predates(row: ImportRow, found: AccountRow, known: Known, shows: (past: Account) => boolean): boolean {
+export function predates(
+  row: ImportRow,
+  found: AccountRow,
+  known: Known,
+  shows: (past: Account) => boolean,
+): boolean {
   if (row.id === found.id && row.version !== undefined && row.version !== found.version)
     return row.version < found.version;
   return (known.versions.get(found.id) ?? []).some((past) => past.version < found.version && shows(past));
@@ -41,7 +44,10 @@ function isOutdated(row: ImportRow, found: AccountRow, next: Regulator, known: K
   );
 }
 
-function decideRow(row: ImportRow, { register, activeEmails }: Ground): ReturnType<typeof decide<AccountRow>> {
+function decideRow(
+  row: ImportRow,
+  { register, activeEmails }: Ground,
+): ReturnType<typeof decide<AccountRow>> {
   const body = row.regulator;
   const own = register.get(row.id);
   // Beside an active account, a list may keep a withdrawn one that had the same email.
@@ -70,7 +76,10 @@ export function judge(row: ImportRow, ground: Ground): Verdict {
     const name = namesOf(body).find((other) => !held.includes(other) && register.withdrawn.has(other));
     const withdrawn = found?.active === false ? found.id : register.withdrawn.get(name ?? '');
     if (withdrawn)
-      return { found, leftOut: `The account ${withdrawn} is withdrawn, and only the SAS can reactivate someone.` };
+      return {
+        found,
+        leftOut: `The account ${withdrawn} is withdrawn, and only the SAS can reactivate someone.`,
+      };
   }
   if (found?.active === false) return { found, next: found };
 

@@ -15,7 +15,7 @@ export class Known {
   /** Events first: what changes while the accounts are read is then left for `catchUp`. */
   async load(read: <T>(query: (db: Db) => Promise<T>) => Promise<T>): Promise<void> {
     while ((await read((db) => this.readEvents(db))).length > 0);
-    for (let after: string | undefined = ''; after !== undefined; ) {
+    for (let after: string | undefined = ''; after !== undefined;) {
       const where: { id: { gt: string } } = { id: { gt: after } };
       const rows = await read((db) => db.account.findMany({ where, orderBy: { id: 'asc' }, take: PAGE }));
       for (const row of rows) this.accounts.set(row.id, row);
@@ -26,10 +26,11 @@ export class Known {
   /** Under the write lock. True if an account has changed since the last reading. */
   async catchUp(tx: Db): Promise<boolean> {
     const changed = new Set<string>();
-    for (let ids; (ids = await this.readEvents(tx)).length > 0; ) for (const id of ids) changed.add(id);
+    for (let ids; (ids = await this.readEvents(tx)).length > 0;) for (const id of ids) changed.add(id);
     for (const ids of batchesOf([...changed], PAGE)) {
       for (const id of ids) this.accounts.delete(id);
-      for (const row of await tx.account.findMany({ where: { id: { in: ids } } })) this.accounts.set(row.id, row);
+      for (const row of await tx.account.findMany({ where: { id: { in: ids } } }))
+        this.accounts.set(row.id, row);
     }
     return changed.size > 0;
   }

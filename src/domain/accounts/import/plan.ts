@@ -25,13 +25,20 @@ export interface ImportPlan {
 function distinct(rows: ImportRow[], plan: ImportPlan): ImportRow[] {
   const firsts = new Map<string, ImportRow>();
   return rows.filter((row) => {
-    const keys = identifiersOf(row.regulator).map(({ kind, value }) => `${kind.replace('Id', ' id')} ${value}`);
+    const keys = identifiersOf(row.regulator).map(
+      ({ kind, value }) => `${kind.replace('Id', ' id')} ${value}`,
+    );
     if (row.id !== undefined) keys.push(`id ${row.id}`);
     const key = keys.find((other) => firsts.has(other));
     const first = firsts.get(key ?? '');
     if (!first) for (const other of keys) firsts.set(other, row);
-    else if (sameRegulator(first.regulator, row.regulator) && first.suspended === row.suspended) plan.unchanged++;
-    else plan.faults.push({ place: row.place, text: `The ${key} is also on ${first.place}, with other values.` });
+    else if (sameRegulator(first.regulator, row.regulator) && first.suspended === row.suspended)
+      plan.unchanged++;
+    else
+      plan.faults.push({
+        place: row.place,
+        text: `The ${key} is also on ${first.place}, with other values.`,
+      });
     return !first;
   });
 }
@@ -50,10 +57,20 @@ function newAccount(row: ImportRow, environment: string, known: Known, at: Occas
 }
 
 /** A file adds a suspension or terms, and never takes them away. */
-function changes(row: ImportRow, found: AccountRow, next: Regulator, known: Known, at: Occasion): Partial<AccountRow> | undefined {
-  const suspends = row.suspended && !found.suspended && !predates(row, found, known, (past) => past.suspended === true);
+function changes(
+  row: ImportRow,
+  found: AccountRow,
+  next: Regulator,
+  known: Known,
+  at: Occasion,
+): Partial<AccountRow> | undefined {
+  const suspends =
+    row.suspended && !found.suspended && !predates(row, found, known, (past) => past.suspended === true);
   const accepts =
-    row.terms && next.active && found.termsVersion === null && !predates(row, found, known, (past) => !isActiveAtSas(past));
+    row.terms &&
+    next.active &&
+    found.termsVersion === null &&
+    !predates(row, found, known, (past) => !isActiveAtSas(past));
   const same = sameRegulator(found, next);
   if (same && !suspends && !accepts) return undefined;
   return {

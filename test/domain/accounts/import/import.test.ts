@@ -8,20 +8,33 @@ import { NATIONAL, practitioner, TECHNICAL } from '../../../support/practitioner
 
 function row(n, change = {}, extra = {}) {
   const { national: nationalId, email } = numbered(n);
-  const regulator = { nationalId, technicalId: null, email, familyName: 'Martin', givenName: 'Hélène', active: true };
+  const regulator = {
+    nationalId,
+    technicalId: null,
+    email,
+    familyName: 'Martin',
+    givenName: 'Hélène',
+    active: true,
+  };
   return { place: `line ${n}`, regulator: { ...regulator, ...change }, suspended: false, ...extra };
 }
 
 describe.each(databases)('on %s', async (database) => {
   const world = await startLogins({ database });
   const run = (rows, options = {}, store = world.store) =>
-    importAccounts(store, rows, { environment: 'sas-integration', ...options }, { time: new Date(), operator: 'ops' });
+    importAccounts(
+      store,
+      rows,
+      { environment: 'sas-integration', ...options },
+      { time: new Date(), operator: 'ops' },
+    );
   const load = async (...rows) => {
     const { created, updated, unchanged, leftOut, faults } = await run(rows);
     expect(faults).toEqual([]);
     return `${created.length} created ${updated.size} updated ${unchanged} unchanged ${leftOut.length} left`;
   };
-  const push = (n, change = {}, criterion?) => world.put(practitioner({ ...numbered(n), ...change }), criterion);
+  const push = (n, change = {}, criterion?) =>
+    world.put(practitioner({ ...numbered(n), ...change }), criterion);
   const find = async (query) => (await world.api(`/accounts?${query}`)).body.items;
   const state = async () => {
     const { account, event } = await dumpStore(world.store);
@@ -29,7 +42,12 @@ describe.each(databases)('on %s', async (database) => {
   };
 
   test('accounts come with their events, are found, and take pushes; a second run changes nothing', async () => {
-    const rows = [row(1, { familyName: 'Lefèvre' }), row(2), row(3, { active: false, email: numbered(2).email }), row(2)];
+    const rows = [
+      row(5, { familyName: 'Lefèvre' }),
+      row(2),
+      row(3, { active: false, email: numbered(2).email }),
+      row(2),
+    ];
     expect(await load(...rows)).toBe('3 created 0 updated 1 unchanged 0 left');
     const before = await state();
     expect(await load(...rows)).toBe('0 created 0 updated 4 unchanged 0 left');
@@ -39,12 +57,16 @@ describe.each(databases)('on %s', async (database) => {
     expect((await world.api(`/events?accountId=${account.id}`)).body.items).toMatchObject([
       { type: 'account.created', data: { ...account, operator: 'ops' } },
     ]);
-    expect((await push(1)).body).toMatchObject({ id: account.id, meta: { versionId: '2' } });
+    expect((await push(5)).body).toMatchObject({ id: account.id, meta: { versionId: '2' } });
   });
 
   test('a conflict or a dry run writes nothing', async () => {
     const before = await state();
-    const rows = [row(10), row(11, { email: numbered(10).email }), row(12, { nationalId: numbered(10).national })];
+    const rows = [
+      row(10),
+      row(11, { email: numbered(10).email }),
+      row(12, { nationalId: numbered(10).national }),
+    ];
     expect((await run(rows)).faults).toEqual([
       { place: 'line 12', text: expect.stringContaining('also on line 10') },
       { place: 'line 11', text: expect.stringContaining('(email-in-use): line 10') },
@@ -65,7 +87,8 @@ describe.each(databases)('on %s', async (database) => {
       { technicalId: 'tech-20' },
       { nationalId: 'tech-20' },
     ]) {
-      for (const n of [28, 29]) expect(await load(row(n, change))).toBe('0 created 0 updated 0 unchanged 1 left');
+      for (const n of [28, 29])
+        expect(await load(row(n, change))).toBe('0 created 0 updated 0 unchanged 1 left');
     }
     expect(await state()).toEqual(before);
   });
@@ -80,11 +103,20 @@ describe.each(databases)('on %s', async (database) => {
         return world.store.write(...args);
       },
     };
-    expect(await run([row(30), row(31)], {}, store)).toMatchObject({ created: [{}], leftOut: [{ place: 'line 30' }] });
+    expect(await run([row(30), row(31)], {}, store)).toMatchObject({
+      created: [{}],
+      leftOut: [{ place: 'line 30' }],
+    });
   });
 
   test('a corrected file mends what was imported, and never undoes what the SAS has said since', async () => {
-    await load(row(40, { familyName: 'Fautif', email: 'typo@samu.example' }), row(41), row(42), row(43), row(44));
+    await load(
+      row(40, { familyName: 'Fautif', email: 'typo@samu.example' }),
+      row(41),
+      row(42),
+      row(43),
+      row(44),
+    );
     await push(41, { email: 'moved@samu.example' });
     await push(49, {}, `${NATIONAL}|${numbered(42).national}`);
     await push(43, { family: 'Mariée' });
@@ -94,20 +126,23 @@ describe.each(databases)('on %s', async (database) => {
       '0 created 1 updated 0 unchanged 4 left',
     );
     expect(await find('q=fautif')).toEqual([]);
-    expect(await find('q=r40 martin'.replace(' ', '+'))).toMatchObject([{ email: numbered(40).email, version: 2 }]);
+    expect(await find('q=r40+martin')).toMatchObject([{ email: numbered(40).email, version: 2 }]);
   });
 
   test.each([
     [{ active: false }, {}, 'account-deactivated'],
     [{}, { suspended: true }, 'account-suspended'],
-  ])('a row that takes access away ends sessions, and no later file gives it back', async (change, extra, reason) => {
-    const { national: nationalId, email, accountId } = await newRegulator(world);
-    const { identity } = await world.enter();
-    await load(row(50, { nationalId, email, ...change }, extra));
-    expect(await world.endOf(identity)).toBe(reason);
-    await load(row(50, { nationalId, email }));
-    expect((await world.api(`/accounts/${accountId}`)).body).toMatchObject({ active: false, version: 2 });
-  });
+  ])(
+    'a row that takes access away ends sessions, and no later file gives it back',
+    async (change, extra, reason) => {
+      const { national: nationalId, email, accountId } = await newRegulator(world);
+      const { identity } = await world.enter();
+      await load(row(50, { nationalId, email, ...change }, extra));
+      expect(await world.endOf(identity)).toBe(reason);
+      await load(row(50, { nationalId, email }));
+      expect((await world.api(`/accounts/${accountId}`)).body).toMatchObject({ active: false, version: 2 });
+    },
+  );
 
   test('an export does not bring an erased account back', async () => {
     const { id } = (await push(60)).body;
