@@ -5,6 +5,7 @@ import type { Page } from '../../platform/store/page.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { type Channel, WEBHOOKS } from './destination.js';
 import { advance, markDelivered } from './outbox.js';
+import { dropOutdated } from './overtaking.js';
 
 export interface PendingDelivery {
   eventId: number;
@@ -94,6 +95,8 @@ export async function skipDelivery(
       `The event ${eventId} (${event.type}) ends someone's access. End it in the app yourself, then force the skip.`,
     );
   }
+  // The operator has ended the access by hand, and an older version would give it back.
+  if (event && overtaking) await dropOutdated(tx, overtaking, delivery, event);
   await markDelivered(tx, delivery, at.time);
   await recordEvents(tx, at, {
     type: 'delivery.skipped',

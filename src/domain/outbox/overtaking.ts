@@ -22,7 +22,7 @@ async function eventsOf(tx: Db, deliveries: DeliveryRow[]): Promise<EventRow[]> 
 /**
  * After a refusal, the turn goes to the next urgent delivery of the queue. When those are refused too, the
  * destination is failing as a whole: the turn goes back to the oldest, and the order is kept. After any other
- * failure the turn stays, since the delivery may have landed, and nothing older may follow it.
+ * failure the delivery may have landed: it keeps the turn, and what it outdates is dropped.
  */
 export async function passTurn(
   tx: Db,
@@ -33,7 +33,11 @@ export async function passTurn(
 ): Promise<void> {
   const line = await queued(tx, failed);
   const [oldest, current] = [line[0], line.find(({ eventId }) => eventId === failed.eventId)];
-  if (!oldest || !current || !rules.isRefusal(current.lastError, oldest.attempts)) return;
+  if (!oldest || !current) return;
+  if (!rules.isRefusal(current.lastError, Math.max(oldest.attempts, current.attempts))) {
+    const [event] = current === oldest ? [] : await eventsOf(tx, [current]);
+    return event && dropOutdated(tx, rules, current, event);
+  }
 
   const behind = line.filter(({ eventId }) => eventId > current.eventId);
   const urgent = (await eventsOf(tx, behind)).find(rules.isUrgent);
@@ -44,7 +48,7 @@ export async function passTurn(
   await (urgent ? turn(urgent.id, now) : turn(oldest.eventId, backOff(oldest.attempts)));
 }
 
-/** Drops what a delivered event has overtaken and outdated, which would undo it if it landed later. */
+/** Drops what an event has overtaken and outdated, which would undo it if it landed later. */
 export async function dropOutdated(
   tx: Db,
   rules: Overtaking,

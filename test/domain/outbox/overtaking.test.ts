@@ -106,15 +106,48 @@ test("a session's end goes ahead and drops no version; an erasure drops them all
 });
 
 test('once a withdrawal may have landed, no older version follows it', async () => {
-  const { push, tried, heard, receiver, retry } = await world(({ data }) => (data.active ? 400 : 504));
+  const { push, tried, heard, receiver, retry, rows } = await world(({ data }) => (data.active ? 400 : 504));
+  const last = () => expect.poll(async () => (await rows()).at(-1).lastError);
   await push({});
   await tried([1]);
   await push(GONE);
-  await tried([2, 1]);
+  await last().toContain('504');
+  // As an app does that has taken it, and finds the repeat in conflict.
+  receiver.answer = () => 409;
+  await retry();
+  await last().toContain('409');
   receiver.answer = () => 204;
   await retry();
   await tried([]);
   expect(heard()).toEqual([2]);
+});
+
+test("a withdrawal also passes a session's end on which the app crashes", async () => {
+  const answer = (message) => (message.type === 'session.ended' ? 500 : picky(400)(message));
+  const { push, tried, heard, store, at, accounts, retry } = await world(answer);
+  await push(BAD);
+  await tried([1]);
+  const [{ id }] = await accounts();
+  await store.write((tx) => recordEvents(tx, at, { type: 'session.ended', accountId: id, data: {} }));
+  await tried([2, 1]);
+  await push(GONE);
+  for (const attempts of [1, 2, 3, 4]) {
+    await tried([2, attempts, 0]);
+    await retry();
+  }
+  await expect.poll(heard).toEqual([2]);
+});
+
+test('no older version follows a withdrawal that was skipped', async () => {
+  const { push, tried, heard, store, at, receiver, retry, rows } = await world(() => 503);
+  await push({}, GONE);
+  await tried([1, 0]);
+  const { eventId } = (await rows())[1];
+  await store.write((tx) => skipDelivery(tx, at, { eventId, force: true }));
+  receiver.answer = () => 204;
+  await retry();
+  await tried([]);
+  expect(heard()).toEqual([]);
 });
 
 test('a version on which the app keeps crashing counts as refused at the fifth time', async () => {
