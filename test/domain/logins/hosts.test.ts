@@ -202,6 +202,36 @@ test("without app.origins, another host's slot link is refused by name, and anot
   expect(await desk.identityAt(A)).not.toHaveProperty('appOrigin');
 });
 
+describe('without app.origins, X-Forwarded-Host', async () => {
+  const { Desk } = await start({ app: { origins: undefined } });
+  async function landing(host, desk = new Desk()) {
+    const { headers } = await desk.auth(A, { 'x-forwarded-host': host, 'x-forwarded-uri': '/x?origin=sas' });
+    return new URL(new URL(headers['x-sas-login']).searchParams.get('return_to')).origin;
+  }
+
+  test.each([
+    'app:3000',
+    '_',
+    'localhost:8080',
+    '10.0.0.7:8080',
+    '[fd00::7]',
+    'gateway.sas.svc',
+    'gateway.sas.svc.cluster.local:8080',
+    'ip-10-0-0-7.eu-west-3.compute.internal',
+    'unix:/run/app.sock',
+    'A.rdv.example.',
+    'a.rdv.example, origin.editor.example',
+    'edge.editor.example,a.rdv.example:443',
+  ])('may be %s', async (host) => expect(await landing(host)).toBe(A));
+
+  test("still names a customer's host behind an internal one, or in the app's internal domain", async () => {
+    expect(await landing('b.rdv.example, ingress.internal')).toBe(B);
+    const own = 'https://a.rdv.internal';
+    const inside = await start({ app: { origins: undefined, baseUrl: own, loginUrl: `${own}/login` } }, own);
+    expect(await landing('b.rdv.internal', new inside.Desk())).toBe('https://b.rdv.internal');
+  });
+});
+
 test("a ticket goes to its own host, names it, and is refused as another's", async () => {
   const { world, Desk } = await start({ app: { handoffUrl: `${A}/sas-login?lang=fr` } });
   const [desk, client] = [new Desk(), createClient({ url: world.addresses.api, token: API_TOKEN })];
