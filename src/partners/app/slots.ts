@@ -37,14 +37,14 @@ function parse({ status, headers, body }: Answer): unknown {
 }
 
 /** Asks the app for its free slots, once for each search: a POST that is signed like a webhook. */
-export function slotSource({ url, secret, timeoutSeconds }: SlotsConfig): SlotSource {
+export function slotSource({ url, secret, previousSecrets = [], timeoutSeconds }: SlotsConfig): SlotSource {
   const limits = { timeoutSeconds, maxBytes: MAX_ANSWER_MIB * 1024 * 1024 };
   const client = new Outbound('app.slots', { ...limits, proxy: false, anyCipher: true });
   return {
     async ask(request, reference) {
       const body = JSON.stringify(request);
       const headers = {
-        ...signedHeaders(secret, `slots_${reference}`, body),
+        ...signedHeaders([secret, ...previousSecrets], `slots_${reference}`, body),
         accept: 'application/json',
         'x-request-id': reference,
       };

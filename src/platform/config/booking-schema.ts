@@ -20,6 +20,7 @@ export const bookingKeys = {
       {
         url: url('The route of your app that answers with free slots.'),
         secret: signingSecret(),
+        previousSecrets: Optional(list(signingSecret(), 'Secrets that also sign, during a rotation.')),
         timeoutSeconds: amount('How long to wait for its answer. The SAS gives up after 7 seconds.', {
           default: 5,
           maximum: 6.5,

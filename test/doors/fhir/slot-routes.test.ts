@@ -44,6 +44,12 @@ const resourcesOf = ({ body }, type) =>
   body.entry.map(({ resource }) => resource).filter((one) => one.resourceType === type);
 const requestOf = ({ body, headers }) => verifySlotRequest(secret, body, headers);
 
+test('previous secrets also sign', async () => {
+  const old = `whsec_${'B'.repeat(32)}`;
+  await (await start({ previousSecrets: [old] })).fhir(SEARCH);
+  expect(verifySlotRequest(old, asked[0].body, asked[0].headers)).toEqual(requestOf(asked[0]));
+});
+
 test('a search asks the app once, with a signed request, and gives its slots', async () => {
   const answer = await gateway.fhir(SEARCH);
   expect(asked.map(requestOf)).toEqual([
