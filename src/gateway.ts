@@ -127,7 +127,7 @@ async function assemble(
     config.web && (await (await import('./doors/web/services.js')).createLoginServices(services, config.web));
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);
   cleanups.push(...connections.map((connection) => () => connection.close()));
-  const partners = await outboxPartners(services);
+  const partners = [...(await outboxPartners(services)), ...(logins?.oidc?.partners ?? [])];
   const clients = partners.map(([, client]) => client);
   cleanups.push(...clients.map((client) => () => client.close()));
 

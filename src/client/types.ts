@@ -79,6 +79,8 @@ export interface EndedSession {
   sessionId: string;
   accountId: string | null;
   provider: string;
+  /** The client of `app.oidc` that held it. */
+  clientId?: string;
   reason: string;
   address?: string;
 }

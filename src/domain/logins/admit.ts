@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { SECOND } from '../../platform/clock.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { findByCookie } from '../sessions/cookies.js';
@@ -6,7 +7,7 @@ import { endSessions } from '../sessions/end.js';
 import { endOf } from '../sessions/session.js';
 import type { Destination } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
-import type { Attempt } from './attempts.js';
+import { type Attempt, expired } from './attempts.js';
 import { type Browser, onBothHosts, sessionsOf } from './browser.js';
 import { directPolicy } from './direct-policy.js';
 import { handOver, type Next, type Receipt } from './handoff.js';
@@ -41,7 +42,7 @@ export async function displaceOthers(tx: Db, visit: Omit<Arrival, 'user'>, subje
   });
 }
 
-/** The same person, on the same account, keeps the session that the browser has, on whichever host. */
+/** The same person, on the same account, keeps the session that the browser has, on whichever host. A client has its own. */
 async function openSession(
   tx: Db,
   { sealer, limits, hosts }: LoginServices,
@@ -49,6 +50,7 @@ async function openSession(
   accountId: string | null,
 ): Promise<{ sessionId: string; cookie?: string }> {
   const { refresh } = user.payload.tokens;
+  const { client } = attempt.destination;
   const data = {
     browserHash: attempt.browserHash,
     providerSid: user.sid,
@@ -56,14 +58,19 @@ async function openSession(
     payload: await sealer.seal(user.payload),
     refreshAt: refresh ? new Date(refresh.at) : null,
     lastSeenAt: at.time,
+    // The client starts a session of its own anew, which this one must last as long as.
+    ...(client && { createdAt: at.time }),
+    ...(client?.sessionSeconds && { endsAt: new Date(at.time.getTime() + client.sessionSeconds * SECOND) }),
   };
-  const who = { provider: attempt.provider.settings.name, subject: user.sub, accountId };
+  const clientId = client?.parameters.client_id ?? null;
+  const who = { provider: attempt.provider.settings.name, subject: user.sub, accountId, clientId };
 
   const { cookieHash, hashes } = browser;
-  const named = cookieHash === undefined ? undefined : await findByCookie(tx, cookieHash);
+  const named = cookieHash === undefined || client ? undefined : await findByCookie(tx, cookieHash);
   const current =
     named?.session ??
-    (hosts.several && (await tx.session.findFirst({ where: { browserHash: { in: hashes }, ...who } })));
+    ((hosts.several || client) &&
+      (await tx.session.findFirst({ where: { browserHash: { in: hashes }, ...who } })));
   if (current) {
     const where = { id: current.id };
     const live = at.time.getTime() < endOf(current, limits);
@@ -91,6 +98,9 @@ export async function admit(
   const { attempt, user, browser, at } = arrival;
   const accountId = account?.id ?? null;
   const { sessionId, cookie } = await openSession(tx, services, arrival, accountId);
+  const { client: request } = attempt.destination;
+  const answer = request && (await services.oidc?.answerClient(tx, arrival, { request, sessionId, account }));
+  if (request && !answer) throw expired('The configuration has changed since the login began.');
   await recordEvents(tx, at, {
     type: 'login.succeeded',
     accountId,
@@ -102,9 +112,18 @@ export async function admit(
       method: user.method,
       role: policyOf(attempt.provider).role,
       sessionId,
+      clientId: request?.parameters.client_id,
       address: at.address,
     },
   });
   const { destination, browserHash } = attempt;
-  return handOver(tx, services, { sessionId, cookie, destination, browser, browserHash, time: at.time });
+  return handOver(tx, services, {
+    sessionId,
+    cookie,
+    destination,
+    browser,
+    browserHash,
+    time: at.time,
+    answer,
+  });
 }

@@ -9,7 +9,7 @@ import { MAX_TOKEN_AGE_SECONDS, type Provider } from './provider.js';
 import type { LoginServices } from './services.js';
 import { textClaim } from './user.js';
 
-const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
+export const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
 
 const invalid = (text: string): Fault => new Fault('token-invalid', text);
 

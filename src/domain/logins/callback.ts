@@ -98,7 +98,7 @@ async function answerAgain(
   if ('refused' in outcome) {
     throw new Fault(outcome.refused, `This repeats a callback that was refused, as ${outcome.reference}.`);
   }
-  const { sessionId, ticketHash: hash } = outcome.receipt;
+  const { sessionId, ticketHash: hash, answer } = outcome.receipt;
   return services.store.write(async (tx) => {
     const time = new Date(services.clock());
     const session = await tx.session.findUnique({ where: { id: sessionId } });
@@ -110,7 +110,7 @@ async function answerAgain(
       time.getTime() >= answeredAt + MINUTE ||
       (hash !== undefined && !(await tx.ticket.findUnique({ where: { hash } })));
     if (arrived) return { location: destination.returnTo };
-    return handOver(tx, services, { sessionId, destination, browser, browserHash, time });
+    return handOver(tx, services, { sessionId, destination, browser, browserHash, time, answer });
   });
 }
 

@@ -16,7 +16,12 @@ import {
   type Provider,
 } from './provider.js';
 import type { LoginServices } from './services.js';
-import { identify, textClaim } from './user.js';
+import { allClaims, identify, textClaim } from './user.js';
+
+/** OpenID Connect Core, 3.1.2.6: how a provider says that it would have to show a page. */
+const NEEDS_PAGE = /^(login|interaction|consent|account_selection)_required$/;
+
+const isSilent = ({ client }: Destination): boolean => client?.onward.prompt === 'none';
 
 /** A login about to begin. */
 export interface Departure {
@@ -35,7 +40,7 @@ export async function beginLogin(
   at: Occasion,
 ): Promise<string> {
   const challenge = { state: randomToken(), nonce: randomToken(), codeVerifier: randomToken() };
-  const url = await provider.authorizationUrl(challenge);
+  const url = await provider.authorizationUrl({ ...challenge, onward: destination.client?.onward });
   const progress = { stage: 'provider', challenge, destination, restarted } as const;
   const owner = { provider: provider.settings.name, browserHash, network: hashToken(network) };
   await store.write((tx) => saveAttempt(tx, sealer, challenge.state, progress, owner, at.time));
@@ -89,7 +94,9 @@ async function receive(
   const { provider } = attempt;
   const { settings } = provider;
   const policy = policyOf(provider);
-  const user = identify(settings, policy, grant, await provider.userinfo(grant));
+  const userinfo = await provider.userinfo(grant);
+  const user = identify(settings, policy, grant, userinfo);
+  if (attempt.destination.client) user.claims = allClaims(grant, userinfo);
   // A slow provider must not eat into the ticket's minute.
   const at = { ...visit.at, time: new Date(services.clock()) };
   const arrival = { ...visit, user, at };
@@ -101,6 +108,10 @@ async function receive(
     await displaceOthers(tx, arrival, grant.claims.sub);
     const { terms } = services.app;
     if (account && terms && account.termsVersion !== terms.version) {
+      if (isSilent(attempt.destination)) {
+        const about = { person: user.person, accountId: account.id };
+        throw new Fault('terms-required', 'Terms are due, and the client allows no page.', about);
+      }
       const next = await askForTerms(tx, services, arrival, account.id);
       await settle(tx, next);
       return next;
@@ -119,6 +130,12 @@ export async function finishLogin(
   challenge: Challenge,
   settle: Settle,
 ): Promise<Next> {
+  if (
+    isSilent(visit.attempt.destination) &&
+    NEEDS_PAGE.test(new URLSearchParams(callbackQuery).get('error') ?? '')
+  ) {
+    throw new Fault('login-required', 'The provider cannot log the user in without a page.');
+  }
   const grant = await visit.attempt.provider.exchange(callbackQuery, challenge);
   try {
     return await receive(services, grant, visit, settle);

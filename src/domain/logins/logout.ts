@@ -5,25 +5,35 @@ import type { SessionPayload } from '../sessions/session.js';
 import { type Browser, sessionsOf } from './browser.js';
 import type { LoginServices } from './services.js';
 
-/** Where the browser goes once its session here has ended: to the provider too, if that one asks (EX PSC 20). */
+/** The provider's own logout, if that one asks for it (EX PSC 20). It gets `returnTo` as it was registered. */
+export async function providerLogoutUrl(
+  { providers, sealer, log }: LoginServices,
+  session: SessionRow | undefined,
+  returnTo: string,
+): Promise<string | undefined> {
+  const provider = session && providers.get(session.provider);
+  const payload =
+    provider?.settings.logoutAtProvider && session && (await sealer.open<SessionPayload>(session.payload));
+  if (!payload) return undefined;
+  try {
+    return await provider.logoutUrl(payload.tokens.idToken, returnTo);
+  } catch (err) {
+    log.warn({ err, provider: session.provider }, "the provider's logout endpoint is unknown");
+    return undefined;
+  }
+}
+
+/** Where the browser goes once its session here has ended. */
 export async function afterLogout(
-  { providers, sealer, app, hosts, log }: LoginServices,
+  services: LoginServices,
   session: SessionRow | undefined,
   origin: string,
 ): Promise<string> {
-  const provider = session && providers.get(session.provider);
-  const destination = provider?.settings.postLogoutUrl ?? app.loginUrl;
-  const payload =
-    provider?.settings.logoutAtProvider && session && (await sealer.open<SessionPayload>(session.payload));
-  // A header takes only the encoded form. The provider gets the URL as it is written, and was registered.
-  const direct = new URL(provider?.settings.postLogoutUrl ?? hosts.loginUrl(origin)).href;
-  if (!payload) return direct;
-  try {
-    return await provider.logoutUrl(payload.tokens.idToken, destination);
-  } catch (err) {
-    log.warn({ err, provider: session.provider }, "the provider's logout endpoint is unknown");
-    return direct;
-  }
+  const { providers, app, hosts } = services;
+  const own = session && providers.get(session.provider)?.settings.postLogoutUrl;
+  // A header takes only the encoded form.
+  const direct = new URL(own ?? hosts.loginUrl(origin)).href;
+  return (await providerLogoutUrl(services, session, own ?? app.loginUrl)) ?? direct;
 }
 
 /** Ends a browser's sessions and logins in progress, on every host, and gives the session last used. */

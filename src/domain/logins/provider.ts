@@ -11,6 +11,8 @@ export interface Challenge {
   state: string;
   nonce: string;
   codeVerifier: string;
+  /** What a client of `app.oidc` asks of the login. */
+  onward?: Record<string, string>;
 }
 
 /** A token endpoint's answer, its ID token verified. */

@@ -1,6 +1,7 @@
 import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
 import type { LiveSessions } from '../sessions/live-sessions.js';
 import type { SessionServices } from '../sessions/session.js';
+import type { ClientHandoff } from './handoff.js';
 import type { Hosts } from './hosts.js';
 import type { Provider } from './provider.js';
 
@@ -13,4 +14,5 @@ export interface LoginServices extends SessionServices {
   hosts: Hosts;
   providers: ReadonlyMap<string, Provider>;
   sessions: LiveSessions;
+  oidc?: { answerClient: ClientHandoff };
 }

@@ -16,7 +16,9 @@ export function loginAgain(
   services: LoginServices,
   { provider, destination }: Attempt & Pick<Progress, 'destination'>,
 ): Next {
-  const { returnTo, state } = destination;
+  const { returnTo, state, client } = destination;
+  if (client)
+    return { location: linkTo(services, '/oidc/authorize', client.parameters as Record<string, string>) };
   return {
     location: linkTo(services, '/login', {
       provider: provider.settings.name,

@@ -15,6 +15,8 @@ export interface User {
   person: string;
   method: Identity['method'];
   payload: SessionPayload;
+  /** For a client of `app.oidc`: all that the provider said, for its mapping to draw on. */
+  claims?: Record<string, unknown>;
 }
 
 /** What differs between the SAS and other providers, once the protocol has been followed. */
@@ -49,6 +51,12 @@ function meetsAcr({ acr, acrRanking }: ProviderSettings, given: unknown): boolea
     acr.length === 0 ||
     acr.some((asked) => given === asked || (rank(asked) >= 0 && rank(given) > rank(asked)))
   );
+}
+
+/** Only the ID token tells how and when the user authenticated. */
+export function allClaims({ claims }: Grant, userinfo: Record<string, unknown> | undefined): User['claims'] {
+  const { acr, amr, auth_time, iat } = claims;
+  return { ...claims, ...userinfo, acr, amr, auth_time, iat };
 }
 
 export function identify(

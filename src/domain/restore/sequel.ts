@@ -40,7 +40,12 @@ function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
   const withdrawn = type === 'account.deactivated' && data.sasActive !== true;
   if (accountId && (withdrawn || type === 'account.unlinked')) sequel.unpinned.set(accountId, id);
   else if (type === 'login.succeeded')
-    sequel.sessions.set(sessionId, { sessionId, accountId, provider: String(data.provider) });
+    sequel.sessions.set(sessionId, {
+      sessionId,
+      accountId,
+      provider: String(data.provider),
+      ...(typeof data.clientId === 'string' && { clientId: data.clientId }),
+    });
   else if (type === 'session.ended') sequel.sessions.delete(sessionId);
   else if (type === 'key.rotated' && data.immediately) sequel.keysWithdrawn = id;
   else if (type === 'account.erased' && !accountId) sequel.namelessErasures.push(id);

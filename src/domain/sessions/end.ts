@@ -19,7 +19,7 @@ export type EndReason =
   | 'national-id-changed';
 
 /**
- * The one way in which sessions end, on every host, their tickets with them. Each leaves a `session.ended` event,
+ * The one way in which sessions end, on every host, their tickets, codes and tokens with them. Each leaves a `session.ended` event,
  * which is also how other replicas learn of it.
  */
 export async function endSessions(
@@ -31,10 +31,10 @@ export async function endSessions(
 ): Promise<number> {
   const sessions = await tx.session.findMany({
     where,
-    select: { id: true, accountId: true, provider: true },
+    select: { id: true, accountId: true, provider: true, clientId: true },
     take: limit,
   });
-  for (const { id: sessionId, accountId, provider } of sessions) {
+  for (const { id: sessionId, accountId, provider, clientId } of sessions) {
     await tx.ticket.deleteMany({ where: { sessionId } });
     await tx.sessionCookie.deleteMany({ where: { sessionId } });
     await tx.session.deleteMany({ where: { id: sessionId } });
@@ -42,7 +42,7 @@ export async function endSessions(
       type: 'session.ended',
       accountId,
       sessionId,
-      data: { sessionId, accountId, provider, reason, address: at.address },
+      data: { sessionId, accountId, provider, clientId: clientId ?? undefined, reason, address: at.address },
     });
   }
   return sessions.length;

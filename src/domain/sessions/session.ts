@@ -32,11 +32,13 @@ export interface SessionServices extends Services {
   providers: ReadonlyMap<string, SessionProvider>;
 }
 
-/** When a session ends, if no request comes before then. */
-export function endOf({ createdAt, lastSeenAt }: SessionRow, limits: WebConfig['session']): number {
+/** When a session ends, if no request comes before then. The gateway does not see a client's requests. */
+export function endOf(session: SessionRow, limits: WebConfig['session']): number {
+  const { createdAt, lastSeenAt, clientId, endsAt } = session;
   return Math.min(
     createdAt.getTime() + limits.maxHours * HOUR,
-    lastSeenAt.getTime() + limits.idleMinutes * MINUTE,
+    clientId === null ? lastSeenAt.getTime() + limits.idleMinutes * MINUTE : Infinity,
+    endsAt?.getTime() ?? Infinity,
   );
 }
 
@@ -45,7 +47,9 @@ export function expiredAt(now: number, limits: WebConfig['session']): Prisma.Ses
   return {
     OR: [
       { createdAt: { lte: new Date(now - limits.maxHours * HOUR) } },
-      { lastSeenAt: { lte: new Date(now - limits.idleMinutes * MINUTE) } },
+      { lastSeenAt: { lte: new Date(now - limits.idleMinutes * MINUTE) }, clientId: null },
+      // `not: null` keeps the negation of this query true where there is no such end.
+      { endsAt: { not: null, lte: new Date(now) } },
     ],
   };
 }

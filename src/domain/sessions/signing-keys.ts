@@ -11,14 +11,20 @@ const NOTICE = 10 * MINUTE;
 /** A replaced key stays published well beyond the life of its last token. */
 const GRACE = 10 * MINUTE;
 
-async function addKey(tx: Db, sealer: Sealer, signsFrom: number): Promise<SigningKeyRow> {
-  const { publicKey, privateKey } = await generateKeyPair('ES256', { extractable: true });
+/** Forward-auth's identities and `app.oidc`'s tokens have keys of their own, so that neither passes for the other. */
+export type Purpose = 'identity' | 'oidc';
+
+async function addKey(tx: Db, sealer: Sealer, signsFrom: number, purpose: Purpose): Promise<SigningKeyRow> {
+  // An RSA key serves several algorithms, so it names none.
+  const alg = purpose === 'identity' ? 'ES256' : undefined;
+  const { publicKey, privateKey } = await generateKeyPair(alg ?? 'RS256', { extractable: true });
   const jwk = await exportJWK(publicKey);
   const id = await calculateJwkThumbprint(jwk);
   return tx.signingKey.create({
     data: {
       id,
-      publicJwk: JSON.stringify({ ...jwk, kid: id, alg: 'ES256', use: 'sig' }),
+      purpose,
+      publicJwk: JSON.stringify({ ...jwk, kid: id, alg, use: 'sig' }),
       payload: await sealer.seal(await exportJWK(privateKey)),
       signsFrom: new Date(signsFrom),
     },
@@ -26,8 +32,8 @@ async function addKey(tx: Db, sealer: Sealer, signsFrom: number): Promise<Signin
 }
 
 /** Newest first. */
-export function listKeys(db: Db): Promise<SigningKeyRow[]> {
-  return db.signingKey.findMany({ orderBy: [{ signsFrom: 'desc' }, { id: 'asc' }] });
+export function listKeys(db: Db, purpose: Purpose = 'identity'): Promise<SigningKeyRow[]> {
+  return db.signingKey.findMany({ where: { purpose }, orderBy: [{ signsFrom: 'desc' }, { id: 'asc' }] });
 }
 
 /** The newest whose time has come. A replica whose clock is behind falls back on the oldest. */
@@ -45,15 +51,20 @@ export async function privateJwk(sealer: Sealer, key: SigningKeyRow): Promise<JW
 }
 
 /** Makes the first key, once among all replicas, and proves that this replica's secret is the right one. */
-export function ensureKey(store: Store, sealer: Sealer, now: number): Promise<void> {
+export function ensureKey(
+  store: Store,
+  sealer: Sealer,
+  now: number,
+  purpose: Purpose = 'identity',
+): Promise<void> {
   return store.write(async (tx) => {
-    const keys = await listKeys(tx);
-    if (keys.length === 0) await addKey(tx, sealer, now);
+    const keys = await listKeys(tx, purpose);
+    if (keys.length === 0) await addKey(tx, sealer, now, purpose);
     for (const key of keys) await privateJwk(sealer, key);
   });
 }
 
-/** Adds a key. `immediately`, for a leak or a lost secret, also withdraws all the others. */
+/** Adds a key, and one for `app.oidc` if it has any. `immediately`, for a leak or a lost secret, also withdraws all the others. */
 export function rotateKey(
   store: Store,
   sealer: Sealer,
@@ -61,17 +72,20 @@ export function rotateKey(
   immediately = false,
 ): Promise<SigningKeyRow> {
   return store.write(async (tx) => {
+    const hasOidc = (await listKeys(tx, 'oidc')).length > 0;
     if (immediately) await tx.signingKey.deleteMany();
     const keys = await listKeys(tx);
     for (const key of keys) await privateJwk(sealer, key);
-    const key = await addKey(tx, sealer, keys.length === 0 ? now : now + NOTICE);
-    const data = { kid: key.id, signsFrom: key.signsFrom, immediately };
+    const signsFrom = keys.length === 0 ? now : now + NOTICE;
+    const key = await addKey(tx, sealer, signsFrom, 'identity');
+    const oidcKid = hasOidc ? (await addKey(tx, sealer, signsFrom, 'oidc')).id : undefined;
+    const data = { kid: key.id, oidcKid, signsFrom: key.signsFrom, immediately };
     await recordEvents(tx, { time: new Date(now) }, { type: 'key.rotated', data });
     return key;
   });
 }
 
-export async function dropRetiredKeys(tx: Db, now: number): Promise<void> {
-  const settled = keyInUse(await listKeys(tx), now - GRACE);
-  if (settled) await tx.signingKey.deleteMany({ where: { signsFrom: { lt: settled.signsFrom } } });
+export async function dropRetiredKeys(tx: Db, now: number, purpose: Purpose = 'identity'): Promise<void> {
+  const settled = keyInUse(await listKeys(tx, purpose), now - GRACE);
+  if (settled) await tx.signingKey.deleteMany({ where: { purpose, signsFrom: { lt: settled.signsFrom } } });
 }

@@ -28,6 +28,8 @@ export async function sweep({ store, clock, limits }: SessionServices): Promise<
     await tx.ticket.deleteMany({ where });
     await tx.spentToken.deleteMany({ where });
     await dropRetiredKeys(tx, now);
+    // An ID token comes back as a logout's hint for as long as its session lasts.
+    await dropRetiredKeys(tx, now - limits.maxHours * HOUR, 'oidc');
   });
   let ended;
   do {

@@ -7,10 +7,21 @@ import { checkSession } from './check.js';
 import type { SessionServices } from './session.js';
 import { hashToken, randomToken } from './tokens.js';
 
+/** An authorization request to `app.oidc`, once it has been checked. */
+export interface ClientRequest {
+  parameters: Record<'client_id' | 'redirect_uri', string> & Partial<Record<string, string>>;
+  /** What the provider is asked in turn. */
+  onward: { prompt?: string; max_age?: string };
+  /** With `prompt=none`: the `sub` that the client expects. */
+  hinted?: string;
+  sessionSeconds?: number;
+}
+
 /** Where a login goes in the end, and the app's own `state`. */
 export interface Destination extends Pick<RedeemedTicket, 'returnTo' | 'state'> {
   /** For forward-auth on another host than the gateway's: what that host knows the browser by. */
   hostBrowser?: string;
+  client?: ClientRequest;
 }
 
 export const originOf = ({ returnTo }: Destination): string => new URL(returnTo).origin;

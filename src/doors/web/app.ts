@@ -5,7 +5,7 @@ import rateLimit from '@fastify/rate-limit';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { AnonymousRefusals, recordRefusal } from '../../domain/events/refusals.js';
 import { withParameters } from '../../domain/logins/links.js';
-import type { LoginServices } from '../../domain/logins/services.js';
+import type { ClientRequest } from '../../domain/sessions/tickets.js';
 import { MINUTE } from '../../platform/clock.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
@@ -14,6 +14,7 @@ import { forwardAuthRoutes } from './forward-auth.js';
 import { loginRoutes } from './login-routes.js';
 import { backchannelLogoutRoute, logoutRoutes } from './logout-routes.js';
 import { contentSecurityPolicy, failurePage, HTML_TYPE } from './pages.js';
+import type { WebServices } from './services.js';
 import { type Site, siteReader } from './site.js';
 
 declare module 'fastify' {
@@ -24,11 +25,13 @@ declare module 'fastify' {
     appOrigin: string | undefined;
     /** With `app.origins`: the host asked for, unless it is the gateway's own. */
     awayAt: Site | undefined;
+    /** The request of a client of `app.oidc`, which takes the refusal in place of the login page. */
+    client: ClientRequest | undefined;
   }
 }
 
-export function buildWebApp(services: LoginServices, tls?: ServerOptions): FastifyInstance {
-  const { store, clock, log, web, hosts } = services;
+export function buildWebApp(services: WebServices, tls?: ServerOptions): FastifyInstance {
+  const { store, clock, log, web, hosts, oidc } = services;
   const prefix = prefixOf(web.baseUrl);
   const strangers = new AnonymousRefusals(store, log, { perKind: 200, total: 1000 });
   const siteOf = siteReader(services);
@@ -47,7 +50,13 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
     origins.set(fault, request.appOrigin);
     if (fault.status !== 303) return fault;
     const { code, accountId, person } = fault;
-    const data = { code, reason: fault.message.slice(0, 500), provider: request.providerName, person };
+    const data = {
+      code,
+      reason: fault.message.slice(0, 500),
+      provider: request.providerName,
+      person,
+      clientId: request.client?.parameters.client_id,
+    };
     const [at, event] = [
       occasionOf(request, clock),
       { type: 'login.refused', accountId, person, data } as const,
@@ -55,7 +64,8 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
     await (person === undefined ? strangers.record(at, code, event) : recordRefusal(store, log, at, event));
     reply.header(
       'location',
-      withParameters(hosts.loginUrl(request.appOrigin), { sas_error: code, sas_ref: request.id }),
+      (await oidc?.refusalUrl(request, code)) ??
+        withParameters(hosts.loginUrl(request.appOrigin), { sas_error: code, sas_ref: request.id }),
     );
     return fault;
   }
@@ -69,9 +79,9 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
       body: failurePage(fault.status, reference, hosts.loginUrl(origins.get(fault))),
     }),
     onFault,
-    quiet: [`${prefix}/auth`, `${prefix}/jwks.json`],
+    quiet: [`${prefix}/auth`, `${prefix}/jwks.json`, `${prefix}/oidc/jwks`],
   });
-  for (const name of ['providerName', 'appOrigin', 'awayAt']) app.decorateRequest(name, undefined);
+  for (const name of ['providerName', 'appOrigin', 'awayAt', 'client']) app.decorateRequest(name, undefined);
 
   // /auth runs for every request to the app, so it stands outside the hooks that pages need.
   app.register(
@@ -102,6 +112,7 @@ export function buildWebApp(services: LoginServices, tls?: ServerOptions): Fasti
       loginRoutes(routes, services);
       logoutRoutes(routes, services);
       backchannelLogoutRoute(routes, services);
+      if (oidc) await routes.register(oidc.routes, { prefix: '/oidc' });
     },
     { prefix },
   );

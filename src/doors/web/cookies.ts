@@ -9,7 +9,12 @@ import { appOriginOf } from './urls.js';
 const SESSION_COOKIE = '__Host-sas-session';
 const BROWSER_COOKIE = '__Host-sas-browser-';
 const ORIGIN_COOKIE = '__Host-sas-origin';
-const ATTRIBUTES: CookieSerializeOptions = { path: '/', secure: true, httpOnly: true, sameSite: 'lax' };
+export const ATTRIBUTES: CookieSerializeOptions = {
+  path: '/',
+  secure: true,
+  httpOnly: true,
+  sameSite: 'lax',
+};
 
 const SESSION_VALUE = new RegExp(`(?:^|;)\\s*${SESSION_COOKIE}=([\\da-f]{64})\\s*(?:;|$)`);
 

@@ -24,7 +24,7 @@ function standingOf(
   if (browser.hashes.length === 0 && browser.cookieHash === undefined) return Promise.resolve(undefined);
   const [token, step] = [query.get('login') ?? query.get('state'), query.get('step')];
   // An attempt must not pay for the next one.
-  const continues = !request.routeOptions.url?.endsWith('/login');
+  const continues = !/\/(login|authorize)$/.test(request.routeOptions.url ?? '');
 
   return store.read(async (db) => {
     const live = { ...(await sessionsOf(db, browser)), NOT: expiredAt(clock(), limits) };

@@ -29,11 +29,12 @@ function note(
   attempt: Pick<Attempt, 'provider'> & { destination: Destination },
 ): void {
   request.providerName = attempt.provider.settings.name;
-  request.appOrigin = originOf(attempt.destination);
+  request.client = attempt.destination.client;
+  request.appOrigin = request.client ? undefined : originOf(attempt.destination);
 }
 
 /** A browser throws a refused prefetch away, and asks again if the user does click. */
-async function refusePrefetch({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> {
+export async function refusePrefetch({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> {
   const purposes = [headers['sec-purpose'], headers.purpose, headers['x-purpose'], headers['x-moz']];
   if (/prefetch|preview/i.test(purposes.join())) await reply.code(403).send();
 }
@@ -45,6 +46,8 @@ export function loginRoutes(routes: FastifyInstance, services: LoginServices): v
   const visitsOnly = { exposeHeadRoute: false, onRequest: [limited.onRequest, refusePrefetch] };
 
   routes.get('/login', visitsOnly, async (request, reply) => {
+    if (services.config.app?.baseUrl === undefined)
+      throw new Fault('not-found', 'Without app.baseUrl, logins begin at /oidc/authorize.');
     const login = readLoginRequest(request, services);
     note(request, login);
     const way = await detour(services, request, reply, login);

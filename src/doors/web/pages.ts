@@ -33,7 +33,7 @@ export function contentSecurityPolicy(webUrl: string): string {
   ].join('; ');
 }
 
-function page(title: string, content: Html): string {
+export function page(title: string, content: Html): string {
   return html`<!doctype html>
     <html lang="fr">
       <head>

@@ -1,15 +1,20 @@
 import { hostsOf } from '../../domain/logins/hosts.js';
-import type { EditorApp, LoginServices } from '../../domain/logins/services.js';
+import type { LoginServices } from '../../domain/logins/services.js';
 import { LiveSessions } from '../../domain/sessions/live-sessions.js';
 import { ensureKey } from '../../domain/sessions/signing-keys.js';
 import { OidcClient } from '../../partners/providers/provider.js';
+import { under } from '../../platform/config/addresses.js';
 import { mixUpWarnings } from '../../platform/config/callbacks.js';
 import { providersOf } from '../../platform/config/providers.js';
-import type { WebConfig } from '../../platform/config/schema.js';
+import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
 import { createSealer } from '../../platform/store/sealer.js';
+import type { OidcDoor } from '../oidc/door.js';
 
-export type WebServices = Omit<LoginServices, 'providers'> & { providers: ReadonlyMap<string, OidcClient> };
+export type WebServices = Omit<LoginServices, 'providers'> & {
+  providers: ReadonlyMap<string, OidcClient>;
+  oidc?: OidcDoor;
+};
 
 /** It contacts no provider, so the gateway starts while they are down. */
 export async function createLoginServices(services: Services, web: WebConfig): Promise<WebServices> {
@@ -28,6 +33,10 @@ export async function createLoginServices(services: Services, web: WebConfig): P
     );
   }
   const shared = { ...services, sealer, providers, limits: web.session };
-  const app = config.app as EditorApp;
-  return { ...shared, web, app, hosts: hostsOf(app, web), sessions: new LiveSessions(shared) };
+  // The loader lets these three out only where app.oidc makes them needless.
+  const given = config.app as AppConfig;
+  const { loginUrl = under(web.baseUrl, '/oidc/notice'), baseUrl = loginUrl, terms = false } = given;
+  const app = { ...given, baseUrl, loginUrl, terms };
+  const logins = { ...shared, web, app, hosts: hostsOf(app, web), sessions: new LiveSessions(shared) };
+  return { ...logins, oidc: app.oidc && (await (await import('../oidc/door.js')).openOidcDoor(logins)) };
 }

@@ -29,12 +29,13 @@ export async function authorizationParameters(
   settings: ProviderSettings,
   connection: Connection,
   redirectUri: string,
-  { state, nonce, codeVerifier }: Challenge,
+  { state, nonce, codeVerifier, onward }: Challenge,
 ): Promise<Record<string, string>> {
   // OpenID Connect Core 6.1 wants these in the query even beside a request object.
   const basics = { client_id: settings.clientId, response_type: 'code', scope: settings.scope };
   const parameters = {
     ...basics,
+    ...onward,
     ...settings.authorizationParameters,
     redirect_uri: redirectUri,
     state,

@@ -22,8 +22,6 @@ export interface Profile {
   /** Failed token requests a minute from one address, after which it is turned away. */
   failuresPerMinute?: number;
   signedUserinfo?: true;
-  /** The `iss` of userinfo is the endpoint's URL. */
-  userinfoIssuesItself?: true;
   /** `aud` is a list even when it has one entry. */
   audienceList?: true;
 }
@@ -92,7 +90,6 @@ export const profiles: Record<NonNullable<OidcClientConfig['profile']>, Profile>
     idTokenClaims: ['acr', 'amr'],
     requiredParameters: ['state', 'nonce'],
     signedUserinfo: true,
-    userinfoIssuesItself: true,
     audienceList: true,
   },
 };

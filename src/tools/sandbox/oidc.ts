@@ -5,24 +5,10 @@ import type { Adapter, AdapterPayload, ClientMetadata, Configuration, Provider }
 import { randomToken } from '../../domain/sessions/tokens.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import { presets } from '../../platform/config/presets.js';
+import { OidcProvider } from '../../platform/oidc-provider.js';
 import { logoutPage, problemPage } from './pages/forms.js';
 
 const { paths } = presets.sas;
-
-/** oidc-provider warns on Node 20 as it loads. What it does here is tested there, and docs/sandbox.md says so. */
-async function loadQuietly(): Promise<typeof Provider> {
-  const { warn } = console;
-  console.warn = (...words: unknown[]) => {
-    if (!String(words[0]).includes('Unsupported runtime')) warn(...words);
-  };
-  try {
-    return (await import('oidc-provider')).Provider;
-  } finally {
-    console.warn = warn;
-  }
-}
-
-const OidcProvider = await loadQuietly();
 
 /** oidc-provider checks expiry itself, so a map is enough for a demo's lifetime. */
 function memoryAdapter(): Adapter {
