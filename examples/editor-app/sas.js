@@ -33,7 +33,8 @@ export async function handOff({ gateway, users, sessions }, request) {
   await users.save(await gateway.getAccount(accountId));
   return redirect(returnTo, [
     sessions.open(request, { accountId, sessionId }),
-    cookie(request, `state-${state}`, '', 'Path=/sas-login; Max-Age=0'),
+    // A browser that repeats the callback may bring a second ticket.
+    cookie(request, `state-${state}`, '1', 'Path=/sas-login; Max-Age=60'),
   ]);
 }
 

@@ -156,7 +156,8 @@ class App(BaseHTTPRequestHandler):
             return self.redirect("/login?sas_error=login-expired")
         session = secrets.token_hex(24)
         sessions[session] = identity["sessionId"]
-        spent = f"state-{identity['state']}=; Path=/sas-login; Max-Age=0"
+        # A browser that repeats the callback may bring a second ticket.
+        spent = f"state-{identity['state']}=1; Path=/sas-login; Max-Age=60"
         self.redirect(identity["returnTo"], f"session={session}; Path=/", spent)
 
     def agenda(self, new_status=None):

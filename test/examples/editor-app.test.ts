@@ -146,6 +146,15 @@ test('a ticket opens no session in a browser that did not begin its login, nor t
   expect((await other.request(AGENDA)).location).toBe(LOGIN);
 });
 
+test('both tickets of a repeated callback reach the slot', async () => {
+  const { browser } = await regulator();
+  const { url } = await demo.clickSlot(browser, { stopAt: (next) => next.includes('/callback?') });
+  for (const { location } of [await browser.request(url), await browser.request(url)]) {
+    expect(location).toContain('ticket=');
+    expect((await browser.follow(location)).url).toBe(AGENDA);
+  }
+});
+
 test('a webhook changes the user table only if it is signed and newer', async () => {
   const { account, browser } = await regulator();
   const renamed = (familyName, version) => ({ ...account, familyName, version });

@@ -61,6 +61,15 @@ test('a ticket opens no session in another browser, nor twice, nor when it is mi
   }
 });
 
+test('both tickets of a repeated callback reach the slot', async () => {
+  const { browser } = await regulator();
+  const { url } = await demo.clickSlot(browser, { stopAt: (next) => next.includes('/callback?') });
+  for (const { location } of [await browser.request(url), await browser.request(url)]) {
+    expect(location).toContain('ticket=');
+    expect((await browser.follow(location)).url).toBe(AGENDA);
+  }
+});
+
 // Last, since it stops the demo.
 test('no session is honoured while the gateway is down', async () => {
   const { browser } = await regulator();

@@ -7,17 +7,14 @@ import type { Metrics } from '../../platform/metrics.js';
 import { Outbound, retryAfter } from '../../platform/outbound/client.js';
 
 /** The headers of a JSON message to the app, as Standard Webhooks describes. Each secret adds a signature. */
-export function signedHeaders(secrets: string | string[], id: string, body: string): Record<string, string> {
+export function signedHeaders(secrets: string[], id: string, body: string): Record<string, string> {
   // The system's time: the receiver compares it with its own.
   const sentAt = new Date();
   return {
     'content-type': 'application/json',
     'webhook-id': id,
     'webhook-timestamp': String(Math.floor(sentAt.getTime() / SECOND)),
-    'webhook-signature': [secrets]
-      .flat()
-      .map((secret) => new Webhook(secret).sign(id, sentAt, body))
-      .join(' '),
+    'webhook-signature': secrets.map((secret) => new Webhook(secret).sign(id, sentAt, body)).join(' '),
   };
 }
 
