@@ -128,7 +128,10 @@ async function assemble(
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);
   cleanups.push(...connections.map((connection) => () => connection.close()));
   const partners = [...(await outboxPartners(services)), ...(logins?.oidc?.partners ?? [])];
-  const clients = partners.map(([, client]) => client);
+  const connectors =
+    config.viatrajectoire &&
+    (await (await import('./partners/viatrajectoire/connectors.js')).connect(services));
+  const clients = [...partners.map(([, client]) => client), ...(connectors?.clients ?? [])];
   cleanups.push(...clients.map((client) => () => client.close()));
 
   const fhir = config.fhir && (await import('./doors/fhir/door.js')).fhirDoor(services, config.fhir);
@@ -154,7 +157,7 @@ async function assemble(
   // The api listener is first up and last down, so that /readyz can tell of the others.
   let up = false;
   const addresses = {
-    api: await open('api', config.api.listen, await buildApiApp(services, logins, () => up)),
+    api: await open('api', config.api.listen, await buildApiApp(services, logins, () => up, connectors)),
     fhir: fhir ? await open('fhir', fhir.listen, fhir.build(), fhir.tls) : '',
     web:
       web &&

@@ -33,7 +33,7 @@ export const catalogue = {
   'format-unsupported': [406, '_format asks for something other than JSON.'],
   'request-timeout': [408, 'The client was too slow to send its request.'],
   'precondition-failed': [412, 'If-Match or If-None-Match does not hold, or If-None-Exist matches several.'],
-  'body-too-large': [413, 'The body is over 256 KiB.'],
+  'body-too-large': [413, 'The body is over 256 KiB or, for SI-SDO, viatrajectoire.sdo.maxBodyMiB.'],
   'media-type-unsupported': [415, 'The body is XML, compressed, or in an unknown charset.'],
   'already-exists': [422, 'A POST found an active account, and fhir.duplicateCreate is reject.'],
   'identifier-in-use': [422, 'Another active account of the environment holds this identifier.'],
@@ -54,6 +54,14 @@ export const catalogue = {
   'not-ready': [503, 'The gateway is starting or stopping.'],
   'upstream-timeout': [504, 'fhir.upstream did not answer in time.'],
   'slots-timeout': [504, 'app.slots.url did not answer within app.slots.timeoutSeconds.'],
+
+  'viatrajectoire-forbidden': [403, 'IAM does not allow this action, or not on this user or structure.'],
+  'viatrajectoire-not-found': [404, 'IAM has no such user or right.'],
+  'viatrajectoire-conflict': [409, 'In IAM it already exists, several users match, or nothing was modified.'],
+  'viatrajectoire-refused': [422, 'IAM refused a value. See serviceCode and serviceMessage.'],
+  'viatrajectoire-denied': [502, 'ViaTrajectoire refused the certificate, the client or the FINESS number.'],
+  'viatrajectoire-unavailable': [502, 'ViaTrajectoire is down, failed, or gave an unreadable answer.'],
+  'viatrajectoire-timeout': [504, 'ViaTrajectoire did not answer in time. It may still have acted.'],
 
   // A refused login is a redirect to app.loginUrl, with the code in `sas_error`.
   'unknown-origin': [303, 'origin or provider is missing, or names nothing that has a login configured.'],
@@ -88,6 +96,8 @@ export interface FaultOptions extends ErrorOptions {
   /** Whom it is about, when that is known. */
   accountId?: string;
   person?: string;
+  /** Further members of the api's problem details. */
+  members?: Record<string, unknown>;
 }
 
 /** A failure from the catalogue. */
@@ -97,6 +107,7 @@ export class Fault extends Error {
   readonly issues: Issue[];
   readonly accountId?: string;
   readonly person?: string;
+  readonly members?: Record<string, unknown>;
 
   constructor(
     readonly code: FaultCode,
@@ -108,6 +119,7 @@ export class Fault extends Error {
     this.issues = options.issues ?? [{ code, text }];
     this.accountId = options.accountId;
     this.person = options.person;
+    this.members = options.members;
   }
 }
 

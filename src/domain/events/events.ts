@@ -25,6 +25,7 @@ export const EVENT_TYPES = [
   'appointment.changed',
   'appointment.rejected',
   'slots.dropped',
+  'viatrajectoire.changed',
   'key.rotated',
   'delivery.skipped',
   'delivery.retried',

@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
+import type { Connectors } from '../../partners/viatrajectoire/connectors.js';
 import { Fault } from '../../platform/errors.js';
 import { version } from '../../platform/package.js';
 import type { Services } from '../../platform/services.js';
@@ -16,7 +17,10 @@ import { type Logins, sessionRoutes } from './session-routes.js';
 const SCOPES_NOTE = 'api.token has every scope. One of api.tokens needs the scope that the operation lists.';
 
 /** RFC 9457. */
-function presentProblem({ status, code, message }: Fault, reference: string): { type: string; body: string } {
+function presentProblem(
+  { status, code, message, members }: Fault,
+  reference: string,
+): { type: string; body: string } {
   const body = {
     type: `urn:sas-gateway:error:${code}`,
     title: STATUS_CODES[status],
@@ -24,6 +28,7 @@ function presentProblem({ status, code, message }: Fault, reference: string): { 
     detail: message,
     code,
     reference,
+    ...members,
   };
   return { type: 'application/problem+json', body: JSON.stringify(body) };
 }
@@ -32,6 +37,7 @@ export async function buildApiApp(
   services: Services,
   logins: Logins,
   isUp: () => boolean,
+  connectors?: Connectors,
 ): Promise<FastifyInstance> {
   const app = createListener(services, {
     name: 'api',
@@ -74,6 +80,10 @@ export async function buildApiApp(
   accountRoutes(app, services);
   sessionRoutes(app, services, logins);
   appointmentRoutes(app, services);
+  if (connectors) {
+    const { viatrajectoireRoutes } = await import('./viatrajectoire-routes.js');
+    await viatrajectoireRoutes(app, services, connectors);
+  }
   healthRoutes(app, services, isUp);
   app.get('/openapi.json', { config: { scope: 'any' }, schema: { hide: true } }, () => app.swagger());
   return app;

@@ -2,6 +2,7 @@ import { Optional, type Static, type TSchema, type TUnsafe, Type } from '@sincla
 import { apiTokens } from './api-tokens.js';
 import { appointmentsSchema, bookingKeys, signingSecret } from './booking-schema.js';
 import { brandingSchema, consoleSchema } from './console-schema.js';
+import { viatrajectoireSchema } from './connectors.js';
 import {
   amount,
   file,
@@ -227,6 +228,7 @@ export const configSchema = section(
       default: {},
       description: 'Other OpenID Connect providers, by name.',
     }),
+    viatrajectoire: Optional(viatrajectoireSchema),
     qa: Optional(
       section(
         {

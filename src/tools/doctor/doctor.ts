@@ -50,6 +50,11 @@ export async function diagnose(
     checkDatabase(config, now),
     checkSlots(config, now, offline, sought),
     checkReporting(config, now, offline),
+    config.viatrajectoire
+      ? import('./viatrajectoire.js').then(({ checkViatrajectoire }) =>
+          checkViatrajectoire(config, now, offline),
+        )
+      : [],
     Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
