@@ -51,7 +51,10 @@ export interface Identity {
   givenName: string | null;
   nationalId: string | null;
   technicalId: string | null;
+  /** Empty with `bearer`. */
   sessionId: string;
+  /** In `X-Sas-Identity`: the request had a provider's access token, and no session. */
+  bearer?: true;
   /** For other providers: their id for the user. It is unique only together with `provider`. */
   subject?: string;
   claims?: Record<string, unknown>;

@@ -13,6 +13,7 @@ export const catalogue = {
     400,
     'A request to /oidc broke the protocol. The answer and the log name the OAuth error.',
   ],
+  'bearer-refused': [401, '/auth refused an access token. The bearer.refused event has the cause.'],
   'session-missing': [401, '/auth found no live session, or a slot link that must start a login.'],
   'console-session-missing': [401, 'The browser has no live console session. See console link.'],
   'console-entry-refused': [403, 'The console link is used or expired, or the login at the provider failed.'],
@@ -51,6 +52,7 @@ export const catalogue = {
   'slots-unavailable': [502, 'app.slots.url is down, or answered a status other than 200.'],
   'slots-invalid': [502, "The app's slots are not the expected JSON, are too many, or are all faulty."],
   'database-unavailable': [503, 'The database is down, locked or full. Try again after Retry-After.'],
+  'provider-unavailable': [503, "A provider's keys, or the ID token that a session needs, are out of reach."],
   'not-ready': [503, 'The gateway is starting or stopping.'],
   'upstream-timeout': [504, 'fhir.upstream did not answer in time.'],
   'slots-timeout': [504, 'app.slots.url did not answer within app.slots.timeoutSeconds.'],
@@ -76,7 +78,7 @@ export const catalogue = {
   'subject-mismatch': [303, 'The account is pinned to another SAS user. See accounts unlink.'],
   'claim-missing': [303, 'A claim that the client requires is absent, or in the wrong format.'],
   'login-required': [303, 'With prompt=none: the user is not logged in at the provider, or is another one.'],
-  'terms-required': [303, 'With prompt=none: the user has terms to accept.'],
+  'terms-required': [303, 'With prompt=none or an access token: the user has terms to accept.'],
   'terms-declined': [303, 'The user declined the terms.'],
 } as const satisfies Record<string, readonly [status: number, note: string]>;
 

@@ -21,6 +21,8 @@ export const EVENT_TYPES = [
   'certificate.refused',
   'login.succeeded',
   'login.refused',
+  'bearer.refused',
+  'access.exceptional',
   'terms.accepted',
   'appointment.changed',
   'appointment.rejected',

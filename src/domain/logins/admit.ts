@@ -4,12 +4,13 @@ import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { findByCookie } from '../sessions/cookies.js';
 import { endSessions } from '../sessions/end.js';
-import { endOf } from '../sessions/session.js';
+import { earliest, endOf } from '../sessions/session.js';
 import type { Destination } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
 import { type Attempt, expired } from './attempts.js';
 import { type Browser, onBothHosts, sessionsOf } from './browser.js';
 import { directPolicy } from './direct-policy.js';
+import { recordExceptionalAccess } from './exceptional-access.js';
 import { handOver, type Next, type Receipt } from './handoff.js';
 import type { Provider } from './provider.js';
 import { sasPolicy } from './sas-policy.js';
@@ -49,7 +50,7 @@ async function openSession(
   { attempt, user, browser, at }: Arrival,
   accountId: string | null,
 ): Promise<{ sessionId: string; cookie?: string }> {
-  const { refresh } = user.payload.tokens;
+  const { refresh, expiresAt } = user.payload.tokens;
   const { client } = attempt.destination;
   const data = {
     browserHash: attempt.browserHash,
@@ -60,7 +61,11 @@ async function openSession(
     lastSeenAt: at.time,
     // The client starts a session of its own anew, which this one must last as long as.
     ...(client && { createdAt: at.time }),
-    ...(client?.sessionSeconds && { endsAt: new Date(at.time.getTime() + client.sessionSeconds * SECOND) }),
+    endsAt: earliest(
+      client?.sessionSeconds && at.time.getTime() + client.sessionSeconds * SECOND,
+      // The gateway does not see a client's requests, so it cannot count on a refresh.
+      client || !refresh ? expiresAt : undefined,
+    ),
   };
   const clientId = client?.parameters.client_id ?? null;
   const who = { provider: attempt.provider.settings.name, subject: user.sub, accountId, clientId };
@@ -116,6 +121,10 @@ export async function admit(
       address: at.address,
     },
   });
+  if (user.exceptional) {
+    const who = { accountId, sessionId, provider: attempt.provider.settings.name, subject: user.person };
+    await recordExceptionalAccess(tx, at, who, user.exceptional);
+  }
   const { destination, browserHash } = attempt;
   return handOver(tx, services, {
     sessionId,

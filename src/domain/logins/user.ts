@@ -4,6 +4,7 @@ import { Fault } from '../../platform/errors.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { isStorable } from '../../platform/text/clean.js';
 import type { SessionPayload } from '../sessions/session.js';
+import { type ExceptionalAccess, exceptionalAccessOf } from './exceptional-access.js';
 import type { Grant } from './provider.js';
 
 /** Someone whom a provider has vouched for. */
@@ -15,6 +16,7 @@ export interface User {
   person: string;
   method: Identity['method'];
   payload: SessionPayload;
+  exceptional?: ExceptionalAccess;
   /** For a client of `app.oidc`: all that the provider said, for its mapping to draw on. */
   claims?: Record<string, unknown>;
 }
@@ -64,6 +66,7 @@ export function identify(
   policy: Policy,
   { claims, tokens }: Grant,
   userinfo: Record<string, unknown> | undefined,
+  what = 'ID token',
 ): User {
   const all = { ...claims, ...userinfo };
   const { person, method, profile } = policy.describe(settings, all, userinfo);
@@ -71,10 +74,18 @@ export function identify(
 
   if (!meetsAcr(settings, claims.acr)) {
     throw refuse(
-      `The ID token's acr is ${JSON.stringify(claims.acr) ?? 'absent'}, not ${settings.acr.join(' or ')}.`,
+      `The ${what}'s acr is ${JSON.stringify(claims.acr) ?? 'absent'}, not ${settings.acr.join(' or ')}.`,
     );
   }
   const missing = settings.requiredClaims.filter((name) => !Object.hasOwn(all, name) || isEmpty(all[name]));
   if (missing.length > 0) throw refuse(`A required claim is absent or empty: ${missing.join(', ')}.`);
-  return { sub: claims.sub, sid: textClaim(claims.sid), person, method, payload: { tokens, profile } };
+  const exceptional = settings.breakTheGlass ? exceptionalAccessOf(all) : undefined;
+  return {
+    sub: claims.sub,
+    sid: textClaim(claims.sid),
+    person,
+    method,
+    payload: { tokens, profile },
+    exceptional,
+  };
 }

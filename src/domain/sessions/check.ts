@@ -1,6 +1,7 @@
 import type { Identity } from '../../client/types.js';
 import { MINUTE } from '../../platform/clock.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
+import { Fault } from '../../platform/errors.js';
 import type { SessionRow } from '../../platform/store/dialect.js';
 import { findByLaterCookie } from './cookies.js';
 import { refreshSession } from './refresh.js';
@@ -53,6 +54,10 @@ export async function checkSession(
   )
     return undefined;
 
+  const { expiresAt = Infinity } = payload.tokens;
+  if (now >= expiresAt)
+    throw new Fault('provider-unavailable', 'The ID token has expired, and no refresh has renewed it yet.');
+
   // Activity is written at intervals, so a session can idle out up to one interval early, and never late.
   const interval = Math.min(MINUTE, (limits.idleMinutes * MINUTE) / 10);
   if (now >= session.lastSeenAt.getTime() + interval) {
@@ -67,6 +72,7 @@ export async function checkSession(
     host: later?.host ?? null,
     recheckAt: Math.min(
       endOf(session, limits),
+      expiresAt,
       session.lastSeenAt.getTime() + interval,
       session.refreshAt?.getTime() ?? Infinity,
     ),

@@ -1,7 +1,7 @@
 import { SECOND } from '../../platform/clock.js';
 import type { SessionRow } from '../../platform/store/dialect.js';
 import { endSessions } from './end.js';
-import type { SessionPayload, SessionProvider, SessionServices } from './session.js';
+import { earliest, type SessionPayload, type SessionProvider, type SessionServices } from './session.js';
 
 /**
  * Refreshes a session's tokens (EX PSC 11). Whoever moves `refreshAt` forward first does the work, since a
@@ -11,7 +11,7 @@ import type { SessionPayload, SessionProvider, SessionServices } from './session
 export async function refreshSession(
   { store, sealer, clock, log }: SessionServices,
   provider: SessionProvider,
-  { id, subject, refreshAt }: SessionRow,
+  { id, subject, refreshAt, endsAt }: SessionRow,
   payload: SessionPayload,
 ): Promise<void> {
   // Discovery, the token endpoint and the key set can each take the whole time-out.
@@ -36,6 +36,8 @@ export async function refreshSession(
   const data = {
     payload: await sealer.seal({ ...payload, tokens }),
     refreshAt: tokens.refresh ? new Date(tokens.refresh.at) : null,
+    // CI-SIS 3.1.1.4: with nothing left to renew the ID token, its expiry is the end.
+    endsAt: earliest(endsAt?.getTime(), tokens.refresh ? undefined : tokens.expiresAt),
   };
   await store.write((tx) => tx.session.updateMany({ where: mine, data }));
 }

@@ -8,6 +8,8 @@ import type { Sealer } from '../../platform/store/sealer.js';
 
 export interface ProviderTokens {
   idToken: string;
+  /** When the ID token expires, for a provider whose sessions are held to that. */
+  expiresAt?: number;
   /** Kept only for a provider that wants refreshing. */
   refresh?: { token: string; at: number };
 }
@@ -30,6 +32,12 @@ export interface SessionServices extends Services {
   sealer: Sealer;
   limits: WebConfig['session'];
   providers: ReadonlyMap<string, SessionProvider>;
+}
+
+/** A session's `endsAt`, from the limits that apply to it. */
+export function earliest(...times: (number | undefined)[]): Date | null {
+  const given = times.filter((time) => time !== undefined);
+  return given.length > 0 ? new Date(Math.min(...given)) : null;
 }
 
 /** When a session ends, if no request comes before then. The gateway does not see a client's requests. */
@@ -55,7 +63,7 @@ export function expiredAt(now: number, limits: WebConfig['session']): Prisma.Ses
 }
 
 export function identityOf(
-  session: SessionRow,
+  session: Pick<SessionRow, 'id' | 'role' | 'provider' | 'method'>,
   account: AccountRow | null,
   { profile }: SessionPayload,
 ): Identity {

@@ -7,6 +7,7 @@ import type { LiveSession } from '../../domain/sessions/check.js';
 import { IdentitySigner } from '../../domain/sessions/identity-signer.js';
 import { rawQuery } from '../http/query.js';
 import { addShortcut } from '../http/shortcut.js';
+import { breaksGlass, traceGlass } from './break-the-glass.js';
 import { sessionCookie } from './cookies.js';
 import { type Site, siteAt } from './site.js';
 import { queryOf, sasOrigins } from './urls.js';
@@ -29,6 +30,11 @@ export function forwardAuthRoutes(
 ): void {
   const { sessions, web, app, hosts, metrics } = services;
   const signer = new IdentitySigner(services, { iss: web.baseUrl, aud: app.baseUrl });
+  const settings = [...services.providers.values()].map((provider) => provider.settings);
+  const tracesGlass = settings.some(({ breakTheGlass }) => breakTheGlass);
+  const bearer = settings.some((provider) => provider.bearer)
+    ? import('./bearer.js').then(({ bearerReader }) => bearerReader(services))
+    : undefined;
   // With tickets, no step brings a cookie to app.baseUrl's host: the gateway's own stands for it.
   const base = { ...siteAt(services, hosts.base), ...(app.handoffUrl && { cookieHost: null }) };
 
@@ -68,6 +74,7 @@ export function forwardAuthRoutes(
   // Nearly every check finds its session and its token in memory. The route below takes all the others.
   const path = `${routes.prefix}/auth`;
   addShortcut(routes.server, path, metrics.tally('web', path), (request) => {
+    if (tracesGlass && breaksGlass(request)) return undefined;
     const site = guarded(request);
     const cookie = slotLogin(request) === undefined && sessionCookie(request);
     const session = cookie && sessions.atHand(cookie);
@@ -82,9 +89,14 @@ export function forwardAuthRoutes(
     const [site, login] = [guarded(request.raw), slotLogin(request.raw)];
     const cookie = login === undefined && sessionCookie(request);
     const session = cookie && (await sessions.byCookie(cookie));
-    if (session && opens(session, site)) {
-      return reply.header('x-sas-identity', await signer.sign(session.identity, named(site))).send();
+    let identity = session && opens(session, site) ? session.identity : undefined;
+    if (bearer && site.isApp && login === undefined) identity ??= await (await bearer)(request, reply);
+    if (identity) {
+      await traceGlass(services, request, identity);
+      return reply.header('x-sas-identity', await signer.sign(identity, named(site))).send();
     }
+    // A refused token gets no login page.
+    if (request.faultCode) return reply.code(401).send();
 
     request.faultCode = 'session-missing';
     const location = login ?? loginPage(request.raw, site);

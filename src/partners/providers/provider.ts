@@ -13,12 +13,8 @@ import { decrypt, isEncrypted, openIdToken } from './envelope.js';
 import { isRefusal, providerFault } from './failures.js';
 import { ProviderKeys } from './keys.js';
 import { metadataSource } from './metadata.js';
+import { type TokenAnswer, tokensOf } from './tokens.js';
 import { createVerifier } from './verifier.js';
-
-type TokenAnswer = oidc.TokenEndpointResponse & oidc.TokenEndpointResponseHelpers;
-
-/** Pro Santé Connect's access tokens are reported to last this long. */
-const DEFAULT_LIFETIME_SECONDS = 120;
 
 const invalid = (text: string): Fault => new Fault('token-invalid', text);
 
@@ -68,7 +64,7 @@ export class OidcClient implements logins.Provider {
       return {
         claims: await this.checkIdToken(answer),
         accessToken: answer.access_token,
-        tokens: this.tokensOf(answer),
+        tokens: tokensOf(this.settings, this.services.clock(), answer),
       };
     } catch (error) {
       throw providerFault(error);
@@ -107,18 +103,18 @@ export class OidcClient implements logins.Provider {
   }
 
   async refresh(tokens: ProviderTokens, subject: string): Promise<ProviderTokens | undefined> {
-    if (!tokens.refresh || !this.settings.refresh) return { idToken: tokens.idToken };
+    if (!tokens.refresh || !this.settings.refresh) return { ...tokens, refresh: undefined };
     let answer: TokenAnswer | undefined;
     try {
       answer = await oidc.refreshTokenGrant(await this.client(), tokens.refresh.token);
       if (answer.id_token && (await this.checkIdToken(answer)).sub !== subject) return undefined;
-      return this.tokensOf(answer, tokens);
+      return tokensOf(this.settings, this.services.clock(), answer, tokens);
     } catch (error) {
       const fault = providerFault(error);
       if (isRefusal(fault)) return undefined;
       if (!answer) throw fault;
       // Only the keys are out of reach. The old refresh token may be spent, so the new one must not be lost.
-      return { ...this.tokensOf(answer, tokens), idToken: tokens.idToken };
+      return { ...tokens, refresh: tokensOf(this.settings, this.services.clock(), answer, tokens).refresh };
     }
   }
 
@@ -178,16 +174,5 @@ export class OidcClient implements logins.Provider {
       throw invalid("The ID token's sub is empty, too long or not text.");
     }
     return claims;
-  }
-
-  private tokensOf(answer: TokenAnswer, previous?: ProviderTokens): ProviderTokens {
-    const token = answer.refresh_token ?? previous?.refresh?.token;
-    // At three quarters of the access token's life, and not on every request if that is very short.
-    const wait = Math.max(1, 0.75 * Math.min(answer.expires_in ?? DEFAULT_LIFETIME_SECONDS, 86_400));
-    return {
-      idToken: answer.id_token ?? previous?.idToken ?? '',
-      ...(this.settings.refresh &&
-        token && { refresh: { token, at: this.services.clock() + wait * SECOND } }),
-    };
   }
 }

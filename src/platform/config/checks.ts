@@ -6,7 +6,7 @@ import type { ConfigFault } from './interpolate.js';
 import { oidcFaults, sparedByOidc } from './oidc.js';
 import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
-import { purposeFaults } from './purpose.js';
+import { bearerNeeds, purposeFaults } from './purpose.js';
 import type { Config } from './schema.js';
 
 type Check = (config: Config) => Iterable<ConfigFault>;
@@ -136,6 +136,7 @@ export const checks: Check[] = [
   accountsHaveASource,
   originFaults,
   loginNeeds,
+  bearerNeeds,
   oidcFaults,
   bookingNeeds,
   consoleFaults,

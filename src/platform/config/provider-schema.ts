@@ -134,6 +134,19 @@ export const providerSchema = section({
   requiredClaims: Optional(list({ type: 'string' }, 'Claims that refuse the login when absent or empty.')),
   singleUseJti: Optional(flag('Require a `jti` in the ID token, and accept each one once.')),
   refresh: Optional(flag('Refresh the tokens while the user is active. A refusal ends the session.')),
+  holdToIdToken: Optional(
+    flag('End the session when its ID token expires, unless a refresh brings another.'),
+  ),
+  breakTheGlass: Optional(flag("Record CI-SIS's exceptional accesses, with their reason, in the events.")),
+  bearer: Optional(
+    section(
+      {
+        audience: text('The `aud` that they must hold: the name of your app at the provider.'),
+        scope: Optional(text('The scopes that they must all hold, with spaces between.')),
+      },
+      { description: "Accept this provider's JWT access tokens at /auth." },
+    ),
+  ),
 });
 
 export type SasLoginConfig = Static<typeof sasLoginSchema>;

@@ -117,6 +117,7 @@ export function providerFaults(provider: ProviderSettings): ConfigFault[] {
       'idTokenSecret',
       'is used only with idTokenAlg: HS256, HS384 or HS512.',
     ],
+    [hmac && provider.bearer, 'bearer', 'needs an asymmetric idTokenAlg, such as RS256.'],
     [unverified && provider.userinfo === 'jwt', 'userinfo', 'cannot be verified with idTokenSignature: tls.'],
     [
       provider.pins && [provider.issuer, ...Object.values(provider.endpoints)].some(isPlainHttp),

@@ -22,6 +22,13 @@ export function* purposeFaults(config: Config): Iterable<ConfigFault> {
   }
 }
 
+/** `X-Sas-Identity` is addressed to `app.baseUrl`, which a gateway with only `app.oidc` may lack. */
+export function* bearerNeeds({ providers, app }: Config): Iterable<ConfigFault> {
+  const name = Object.keys(providers).find((key) => providers[key]?.bearer);
+  if (name === undefined || app?.baseUrl !== undefined) return;
+  yield { key: 'app.baseUrl', text: `is required with providers.${name}.bearer: give your app's URL.` };
+}
+
 /** What to tell someone who named an environment that does not exist. */
 export function environmentChoice(sas: Config['sas']): string {
   const names = Object.keys(sas);
