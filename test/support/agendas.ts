@@ -1,4 +1,4 @@
-import { slotBundle } from '../../src/domain/slots/bundle.js';
+import { writeBundle } from '../../src/domain/slots/bundle.js';
 import { readAnswer } from '../../src/domain/slots/read-answer.js';
 import { appUrlMatcher } from '../../src/platform/config/origins.js';
 
@@ -58,7 +58,7 @@ export function searched(
   });
   const base = 'https://sas.editor.example/fhir';
   const context = { flow, id: 'b', base, self: `${base}/Slot`, identifierSystem: 'urn:oid:1.2.3' };
-  const bundle = JSON.parse(JSON.stringify(slotBundle(reading.agendas, context)));
+  const bundle = JSON.parse(Buffer.concat(writeBundle(reading.agendas, context).chunks).toString());
   const resources = (bundle.entry ?? []).map(({ resource }) => resource);
   const byReference = new Map(
     resources.map((resource) => [`${resource.resourceType}/${resource.id}`, resource]),

@@ -10,16 +10,13 @@ import { recordChange } from './channel.js';
 import { recall } from './forget.js';
 import { readDetails } from './read-report.js';
 
-/**
- * The environment that is named, else the account's own, else the only one that shares its accounts and reports
- * appointments. It never guesses between several: a test booking must not reach production.
- */
+/** The environment that is named, else the account's own. It never guesses: a test booking must not reach production. */
 function environmentFor(config: Config, owner: string, named?: string): string {
   const candidates = Object.keys(config.sas).filter(
     (name) => accountsOf(config, name) === owner && config.sas[name]?.appointments,
   );
-  const chosen = named ?? (candidates.length === 1 ? candidates[0] : owner);
-  if (chosen !== undefined && candidates.includes(chosen)) return chosen;
+  const chosen = named ?? owner;
+  if (candidates.includes(chosen)) return chosen;
   if (candidates.length === 0) {
     throw new Fault(
       'appointments-off',

@@ -97,8 +97,3 @@ export function writeBundle(
     total,
   };
 }
-
-/** The bundle as its receiver reads it. */
-export function slotBundle(agendas: ReadAgenda[], context: BundleContext): Bundle {
-  return JSON.parse(Buffer.concat(writeBundle(agendas, context).chunks).toString()) as Bundle;
-}

@@ -3,11 +3,11 @@ import { isRecord } from '../../platform/text/clean.js';
 import { type Zone, zoneNamed } from '../../platform/text/times.js';
 import type { FreeSlot, ReadAgenda, Search } from './agenda.js';
 import { type Dropped, type Finding, Findings, type RowFault } from './findings.js';
-import { readOwner, readPlace } from './read-place.js';
-import { readSlot, type SlotContext } from './read-slot.js';
+import { readOwner, readPlace, readZone } from './read-place.js';
+import { readLink, readSlot, type SlotContext } from './read-slot.js';
 import { Row } from './row.js';
 import { MAX_ROWS } from './shapes.js';
-import { instantIn, linkWithin, ownId, zone as knownZone } from './values.js';
+import { instantIn, linkWithin, ownId } from './values.js';
 
 export interface ReadOptions {
   /** `app.timeZone`. By default, Paris. */
@@ -61,8 +61,7 @@ function rowsOf(answer: unknown): unknown[] {
 
 /** The agenda's link. A fault in it is reported once, and costs the slots that have no link of their own. */
 function linkOf(agenda: Row, read: SlotContext['link']): SlotContext['agendaLink'] {
-  const link = agenda.get('url', read, 'slot');
-  if (link?.includes('#')) agenda.warn('url', "has a fragment, inside which ANS's kit would put &origin=");
+  const link = readLink(agenda, read);
   let unreported = !agenda.has('url');
   return () => {
     if (unreported) agenda.fault('url', 'is required, unless every slot has its own', 'slot');
@@ -83,7 +82,8 @@ function readAgenda(
   const sos = row.has('association');
   const placeRow = row.child('place');
   const place = placeRow && readPlace(placeRow, sos);
-  const zone = placeRow?.get('timeZone', knownZone) ?? options.zone ?? zoneNamed('Europe/Paris');
+  const appZone = options.zone ?? zoneNamed('Europe/Paris');
+  const zone = placeRow ? readZone(placeRow, appZone, place) : appZone;
 
   const link = linkWithin(isAppUrl);
   const context: SlotContext = {
@@ -106,7 +106,9 @@ function readAgenda(
     else if (slot !== 'unwanted') slots.push(slot);
   });
   if (slots.length === 0) return { lost };
-  return id && owner && place ? { agenda: { id, owner, place, zone, slots }, lost } : { lost: true };
+  return id && owner && place
+    ? { agenda: { id, owner, place, zone: zone ?? appZone, slots }, lost }
+    : { lost: true };
 }
 
 /**

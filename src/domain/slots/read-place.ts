@@ -1,4 +1,5 @@
 import type { Weekday } from '../../client/slot-types.js';
+import type { Zone } from '../../platform/text/times.js';
 import type { Hours, Owner, Place } from './agenda.js';
 import type { Row } from './row.js';
 import {
@@ -12,6 +13,7 @@ import {
   structureId,
   text,
   timeOfDay,
+  zone,
 } from './values.js';
 
 /** Whose agenda it is. It is `unwanted` as soon as its id says so, whatever else is wrong with it. */
@@ -63,4 +65,16 @@ export function readPlace(row: Row, sos: boolean): Place | undefined {
   }
   if (!id || !line || !code || !city || (sos && !name)) return undefined;
   return { id, name, line, postalCode: code, city, ...optional };
+}
+
+/** Undefined if the place names a zone that is not known. The app's would then shift its times, perhaps by hours. */
+export function readZone(row: Row, appZone: Zone, place?: Place): Zone | undefined {
+  if (row.has('timeZone')) return row.get('timeZone', zone);
+  if (/^9(7|8[6-8])/.test(place?.postalCode ?? '') && /^Europe\//i.test(appZone.name)) {
+    row.warn(
+      'timeZone',
+      `is absent though the place is overseas, so its times are taken as ${appZone.name}'s`,
+    );
+  }
+  return appZone;
 }

@@ -1,6 +1,6 @@
 import type { SlotMode, SlotVisibility } from '../../client/slot-types.js';
 import type { Cpts, Flow, FreeSlot } from './agenda.js';
-import type { Reader, Row } from './row.js';
+import { NONE, type Reader, type Row } from './row.js';
 import { asItIs, finess, ownId, phone, text } from './values.js';
 
 /** What the slots of one agenda share. */
@@ -18,6 +18,17 @@ const OFFERED: Record<Flow, SlotVisibility[]> = {
   sos: ['public', 'sas'],
 };
 
+const FRAGMENT = "has a fragment: an anchor is dropped, and any other swallows the &origin= of ANS's kit";
+
+/** The `url` of a slot or an agenda. */
+export function readLink(row: Row, read: Reader<string>): string | undefined {
+  const warned = (value: string): ReturnType<Reader<string>> => {
+    if (value.includes('#')) row.warn('url', FRAGMENT);
+    return read(value as never);
+  };
+  return row.get('url', warned, 'slot');
+}
+
 function readCpts(row: Row): Cpts | undefined {
   const [nationalId, name, number] = [
     row.get('finess', finess),
@@ -32,16 +43,21 @@ function readCpts(row: Row): Cpts | undefined {
 export function readSlot(row: Row, context: SlotContext): FreeSlot | 'unwanted' | 'faulty' {
   const start = row.get('start', context.instant);
   if (start !== undefined && !context.isInWindow(start)) return 'unwanted';
+  const faultsBefore = row.faults;
   const given = row.list('visibility', asItIs<SlotVisibility>);
   const isOffered = (value: SlotVisibility): boolean => OFFERED[context.flow].includes(value);
   let visibility = given.every(isOffered) ? given : given.filter(isOffered);
   if (given.length > 0 && visibility.length === 0) {
+    if (row.faults > faultsBefore) {
+      row.fault('visibility', 'has no sound value that this search takes');
+      return 'faulty';
+    }
     row.warn('visibility', 'has neither public nor sas, so SOS Médecins searches leave this slot out');
     return 'unwanted';
   }
 
   const forCpts = visibility.includes('cpts');
-  const cpts = forCpts ? row.children('cpts', readCpts) : [];
+  const cpts = forCpts ? row.children('cpts', readCpts) : NONE;
   if (forCpts && cpts.length === 0) {
     visibility = visibility.filter((value) => value !== 'cpts');
     row.fault(
@@ -57,7 +73,7 @@ export function readSlot(row: Row, context: SlotContext): FreeSlot | 'unwanted' 
   const inOrder = start !== undefined && end !== undefined && start < end;
   if (!inOrder && start !== undefined && end !== undefined) row.fault('end', 'must be after start');
   const modes = row.list('modes', asItIs<SlotMode>);
-  const link = row.has('url') ? row.get('url', context.link, 'slot') : context.agendaLink();
+  const link = row.has('url') ? readLink(row, context.link) : context.agendaLink();
   const id = row.get('id', ownId);
   const walkIn = row.get('walkIn', asItIs<boolean>) ?? false;
   const reasons = row.list('reasons', text);

@@ -10,17 +10,23 @@ export class Refusal {
 /** Reads a value that has passed the schema. Undefined means that nothing is left of it. */
 export type Reader<T> = (value: never) => T | Refusal | undefined;
 
-/** Null and empty values mean absent. */
-function isAbsent(value: unknown): boolean {
+/** Every absent list is this one, which spares the garbage collector thousands of them. */
+export const NONE = Object.freeze([]) as never[];
+
+/** Null and empty values mean absent. So does an object of those, as an outer join or an unset struct gives. */
+function isAbsent(value: unknown, isMember = false): boolean {
   if (typeof value === 'string') return value.trim() === '';
   if (typeof value !== 'object') return value === undefined;
   if (Array.isArray(value)) return value.length === 0;
-  for (const _ in value) return false;
+  const members = value as Record<string, unknown>;
+  for (const key in members) if (isMember || !isAbsent(members[key], true)) return false;
   return true;
 }
 
 /** One object of the answer. A faulty required field costs `cost`; any other costs only itself. */
 export class Row {
+  /** How many faults its own fields have shown so far. */
+  faults = 0;
   private readonly shape: Shape;
 
   private constructor(
@@ -59,6 +65,7 @@ export class Row {
   }
 
   fault(name: string, cause: string, cost = this.cost): void {
+    this.faults++;
     this.findings.fault(`${this.path}.${name}`, cause, cost);
   }
 
@@ -88,12 +95,13 @@ export class Row {
   list<T>(name: string, read: Reader<T>): T[] {
     const field = this.shape.get(name);
     const items = this.get(name, (list: unknown[]) => list);
-    if (!items) return [];
+    if (!items) return NONE;
     const results = items.map((item) => attempt(item, field?.itemRule, read));
     const isKept = (result: T | Refusal | undefined, index: number): result is T =>
       result !== undefined && !(result instanceof Refusal) && results.indexOf(result) === index;
-    // A filtered array has room to spare, which thousands of slots would hold on to.
-    if (results.every(isKept)) return results;
+    // The app's own list is kept if it can be: thousands of copies would outlive several collections.
+    if (results.every(isKept))
+      return results.every((result, index) => result === items[index]) ? (items as T[]) : results;
     const values = results.filter(isKept);
     const cost = field?.required && values.length === 0 ? this.cost : 'value';
     results.forEach((result, index) => {

@@ -49,7 +49,7 @@ export const timeOfDay = either((value: string) => {
 }, 'must be a time of day, such as 08:00');
 
 export const instantIn =
-  (place: Zone): Reader<number> =>
+  (place: Zone | undefined): Reader<number> =>
   (value: string) => {
     const instant = readTime(value, place);
     return typeof instant === 'number' ? instant : new Refusal(instant.cause);
@@ -77,7 +77,17 @@ export const phone = either(
   'must be one phone number, in French or international form',
 );
 
-/** A link with no query gains one, since ANS's kit appends `&origin=…` without looking. */
+/**
+ * ANS's kit appends `&origin=…` without looking, so a link must end with a query. An anchor, which only scrolls, is
+ * dropped. Any other fragment may say whose agenda to show: it stays, and a route there gains a query too.
+ */
+function endWithQuery(url: URL): string {
+  if (url.search === '') url.search = 'sas=1';
+  if (/^(#[\w.:%-]+)?$/.test(url.hash)) url.hash = '';
+  else if (!/[?=]/.test(url.hash)) url.hash += '?sas=1';
+  return url.href;
+}
+
 export const linkWithin =
   (isAppUrl: (url: URL) => boolean): Reader<string> =>
   (value: string) => {
@@ -86,6 +96,5 @@ export const linkWithin =
       return new Refusal('must be a whole http:// or https:// URL, with no credentials');
     }
     if (!isAppUrl(url)) return new Refusal('is not on the origin of app.baseUrl, nor in app.origins');
-    if (url.search === '') url.search = 'sas=1';
-    return url.href;
+    return endWithQuery(url);
   };

@@ -7,10 +7,13 @@ export function identifierSystemOf(app: AppConfig | undefined): string {
   return /^\d/.test(system) ? `urn:oid:${system}` : system;
 }
 
+/** Intl also takes abbreviations, and picks one of their meanings: AST is Alaska's there, not the Antilles'. */
+export const ZONE_NAME = /\/|^(UTC|GMT)$/i;
+
 function isTimeZone(timeZone: string): boolean {
   try {
     new Intl.DateTimeFormat('en', { timeZone });
-    return true;
+    return ZONE_NAME.test(timeZone);
   } catch {
     return false;
   }

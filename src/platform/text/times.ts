@@ -27,9 +27,9 @@ function localInstant(wall: number, zone: Zone): number | Unreadable {
 
 /**
  * Reads a date and time as milliseconds since the epoch. It may have an offset, `Z`, or none, and a space for the `T`.
- * With none it is read in `zone`, where a repeated hour means the first.
+ * With none it is read in `zone`, where a repeated hour means the first, and is refused if the zone is not known.
  */
-export function readTime(text: string, zone: Zone): number | Unreadable {
+export function readTime(text: string, zone: Zone | undefined): number | Unreadable {
   const parts = TIME.exec(text.trim());
   if (!parts)
     return { cause: 'must be a date and time, such as 2027-01-04T09:20 or 2027-01-04T09:20:00+01:00' };
@@ -42,7 +42,8 @@ export function readTime(text: string, zone: Zone): number | Unreadable {
   const millisecond = parts[7] ? Number(parts[7].padEnd(3, '0').slice(0, 3)) : 0;
   const wall = Date.UTC(year, month - 1, day, hour, minute, second, millisecond);
   if (parts[8]) return wall;
-  if (!parts[9]) return localInstant(wall, zone);
+  if (!parts[9])
+    return zone ? localInstant(wall, zone) : { cause: 'has no offset, and its time zone is unknown' };
   const offsetMinutes = Number(parts[11] ?? 0);
   const offset = Number(parts[10]) * 60 + offsetMinutes;
   if (offset > 14 * 60 || offsetMinutes > 59) return { cause: 'has an offset that no place uses' };

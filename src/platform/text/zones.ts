@@ -1,5 +1,6 @@
 import { IANAZone } from 'luxon';
 import { DAY } from '../clock.js';
+import { ZONE_NAME } from '../config/booking.js';
 import { remembered } from '../remembered.js';
 
 /** The offsets of one UTC day, in minutes, and the instant at which the second replaces the first. */
@@ -30,7 +31,7 @@ function offsetsOn(rules: IANAZone, day: number): DayOffsets {
 
 /** The zone with this IANA name, such as Europe/Paris, if there is one. */
 export const findZone: (name: string) => Zone | undefined = remembered(500, (name: string) => {
-  if (!IANAZone.isValidZone(name)) return undefined;
+  if (!ZONE_NAME.test(name) || !IANAZone.isValidZone(name)) return undefined;
   const rules = IANAZone.create(name.toLowerCase());
   return { name, offsetsOn: remembered(2000, (day: number) => offsetsOn(rules, day)) };
 });

@@ -35,6 +35,11 @@ describe.each(databases)('on %s', async (database) => {
       client: DEVELOPMENT_CLIENT.cn,
       headers: { accept: 'application/json+fhir', 'content-type': 'application/fhir+json; charset=utf-8' },
     });
+    const { headers } = sas.requests[0];
+    expect(headers['user-agent']).toMatch(/^sas-gateway\/\d/);
+    expect(Object.keys(headers).sort().join(' ')).toBe(
+      'accept accept-encoding connection content-length content-type host user-agent',
+    );
     expect(sas.held).toMatchObject([{ status: 'cancelled', start: '2027-01-04T09:20:00.000+01:00' }]);
     expect((await gateway.read(id)).delivery).toEqual({ state: 'delivered', attempts: 1, lastError: null });
   });
@@ -235,10 +240,12 @@ describe('environments that share accounts', () => {
     }
   });
 
-  test('the only one that reports is chosen, and of several none is guessed', async () => {
+  test("one that is not the account's own is never guessed", async () => {
     const sas = await standInSas();
     const one = await startReporting({}, { sas: { 'sas-preprod': sharing(sas) } });
-    expect((await one.report('1')).body.environment).toBe('sas-preprod');
+    expect((await one.report('1')).body).toMatchObject({ status: 422, code: 'environment-mismatch' });
+    await one.deliver('1', { environment: 'sas-preprod' });
+    expect((await one.report('1', { status: 'cancelled' })).body.environment).toBe('sas-preprod');
     const two = await startReporting(
       {},
       { sas: { 'sas-preprod': sharing(sas), 'sas-recette': sharing(sas) } },

@@ -59,17 +59,13 @@ test('a faulty optional value costs only itself', () => {
     visibility: ['sas', 'cpts', 'all'],
     cpts: [{ finess: 1 }],
   };
-  const found = searched(
-    [agenda({ place: place({ phone: '12', timeZone: 'Agen', hours }), slots: [slot(changes)] })],
-    'cpts',
-  );
+  const found = searched([agenda({ place: place({ phone: '12', hours }), slots: [slot(changes)] })], 'cpts');
   expect(found.faults.map(({ path }) => path.slice('agendas[0].'.length))).toEqual([
     'place.phone',
     'place.hours[0].opens',
-    'place.timeZone',
     ...['visibility[2]', 'cpts[0].finess', 'cpts', 'walkIn', 'reasons[0]'].map((name) => `slots[0].${name}`),
   ]);
-  expect([found.counts, found.lostSlots]).toEqual([{ agenda: 0, slot: 0, value: 8 }, false]);
+  expect([found.counts, found.lostSlots]).toEqual([{ agenda: 0, slot: 0, value: 7 }, false]);
   expect(found.slots[0]).toMatchObject({
     meta: { security: [{ code: 'SNP' }] },
     serviceType: [{}, { text: 'Suivi' }],
@@ -97,6 +93,39 @@ test("times are read and written in the place's zone", () => {
   ]);
 });
 
+test.each(['Indian/Réunion', 'AST', '+04:00', 4])(
+  'in the unknown zone %j, only a time with an offset is read',
+  (timeZone) => {
+    const exact = slot({ start: '2047-01-04T09:20+04:00', end: '2047-01-04T09:40+04:00' });
+    const within = (...slots) => searched([agenda({ place: place({ timeZone }), slots })]);
+    const found = within(slot(), exact);
+    expect(found.slots).toMatchObject([{ start: '2047-01-04T06:20:00.000+01:00' }]);
+    expect(summary(found).slice(0, 2)).toEqual([
+      expect.stringContaining('value: agendas[0].place.timeZone must be'),
+      'slot: agendas[0].slots[0].start has no offset, and its time zone is unknown',
+    ]);
+    expect(within(slot())).toMatchObject({ agendas: [], lostSlots: true });
+  },
+);
+
+test('an overseas place with no zone, and a link with a fragment, get a warning', () => {
+  const warned = (changes) => readAnswer({ agendas: [agenda(changes)] }).warnings.map(({ path }) => path);
+  expect(warned({ place: place({ postalCode: '97400' }) })).toEqual(['agendas[0].place.timeZone']);
+  expect(warned({ place: place({ postalCode: '97400', timeZone: 'Indian/Reunion' }) })).toEqual([]);
+  expect(warned({ slots: [slot({ url: `${APP}/#/9` })] })).toEqual(['agendas[0].slots[0].url']);
+});
+
+test('an object of empty values is absent', () => {
+  const found = searched([agenda({ association: { siret: '', name: null } })]);
+  expect([found.bundle.total, found.faults]).toEqual([1, []]);
+  expect(searched([sosAgenda({ practitioner: { nationalId: null } })], 'sos').bundle.total).toBe(1);
+});
+
+test('a slot is lost, and not merely unwanted, if a faulty visibility may have been the one to offer it', () => {
+  expect(withSlots([slot({ visibility: ['cpts', 'Public'] })]).lostSlots).toBe(true);
+  expect(withSlots([slot({ visibility: ['cpts'], cpts: [CPTS] })]).lostSlots).toBe(false);
+});
+
 test('a number regains its leading zero as a postal code, and a walk-in slot says so', () => {
   const { all, slots } = searched([
     agenda({ place: place({ postalCode: 1000 }), slots: [slot({ walkIn: true }), slot()] }),
@@ -109,7 +138,10 @@ test.each([
   [undefined, `${APP}/agenda/42?sas=1`],
   [`${APP}/book?slot=9`, `${APP}/book?slot=9`],
   [`${APP}/book?`, `${APP}/book?sas=1`],
-  [`${APP}/dr inès#top`, `${APP}/dr%20in%C3%A8s?sas=1#top`],
+  [`${APP}/dr inès#top`, `${APP}/dr%20in%C3%A8s?sas=1`],
+  [`${APP}/book?slot=9#`, `${APP}/book?slot=9`],
+  [`${APP}/#/agenda/42`, `${APP}/?sas=1#/agenda/42?sas=1`],
+  [`${APP}/#agenda=42`, `${APP}/?sas=1#agenda=42`],
 ])('the link %s leaves as %s', (url, comment) => {
   expect(withSlots([slot({ url })]).slots[0].comment).toBe(comment);
 });

@@ -30,6 +30,7 @@ test.each([
   [{ app: { baseUrl }, sas: reporting('http://sas.example/fhir') }, 'url: must be an https:// URL'],
   [{ app: { baseUrl, slots: { ...slots, timeoutSeconds: 7 } } }, 'gives up after 7 seconds'],
   [{ app: { baseUrl, slots: { ...slots, secret: 'short' } } }, 'app.slots.secret: has the wrong form'],
+  [{ app: { timeZone: 'AST' } }, 'app.timeZone: must be an IANA time zone'],
   [{ app: { timeZone: 'Paris' } }, 'app.timeZone: must be an IANA time zone'],
   [{ app: { identifierSystem: 'my ids' } }, 'app.identifierSystem: has the wrong form'],
 ])('%j is refused', (changes, complaint) => {
