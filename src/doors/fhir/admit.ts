@@ -14,14 +14,14 @@ declare module 'fastify' {
   }
 }
 
-/** The CN and an OU must both be those of one entry: an OU is shared by unrelated services. */
-function environmentOf(config: SasConfig, { commonNames, units, subject }: Examined): string {
+/** Who calls. The CN and an OU must both be those of one entry: an OU is shared by unrelated services. */
+export function environmentOf(config: SasConfig, { commonNames, units, subject }: Examined): string {
   const [name, second] = Object.entries(config.sas)
     .filter(([, { clients }]) =>
       clients.some(({ cn, ou }) => commonNames.length === 1 && commonNames[0] === cn && units.includes(ou)),
     )
     .map(([environment]) => environment);
-  if (name !== undefined && second === undefined) return accountsOf(config, name);
+  if (name !== undefined && second === undefined) return name;
   const complaint = name === undefined ? 'are not those of an allowed client' : 'match several environments';
   throw new Fault('certificate-subject', `The CN and OU of the client certificate ${complaint}: ${subject}.`);
 }
@@ -35,6 +35,6 @@ export function admission(config: SasConfig, trust: Trust): (request: FastifyReq
       throw new Fault('certificate-missing', 'A client certificate is required (mutual TLS).');
     request.certificate = trust.examine(base64);
     trust.verify(request.certificate);
-    request.environment = environmentOf(config, request.certificate);
+    request.environment = accountsOf(config, environmentOf(config, request.certificate));
   };
 }

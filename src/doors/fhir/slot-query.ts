@@ -32,7 +32,7 @@ const CRITERIA = {
 };
 
 /** These filter nothing: a bundle is never paged, and always holds all that its flow includes. */
-const HARMLESS = /^_((rev)?include(:iterate|:recurse)?|count|format|pretty)$/;
+const HARMLESS = /^_((rev)?include(:iterate|:recurse)?|count|format|pretty|sort|total)$/;
 
 const invalid = (text: string): Fault => new Fault('criterion-invalid', text);
 const quoted = (text: string): string => JSON.stringify(text.slice(0, 64));
@@ -48,6 +48,9 @@ function readBound(name: string, values: string[], prefix: 'ge' | 'le'): number 
     .replace(/^\d{4}-\d\d-\d\d$/, prefix === 'ge' ? '$&T00:00' : '$&T23:59:59.999');
   const instant = readTime(text, zoneNamed('Europe/Paris'));
   if (typeof instant === 'number') return instant;
+  // "In three days" may fall in the hour that Paris skips. Like a clock not yet put forward, it is in winter time.
+  const skipped = readTime(`${text}+01:00`, undefined);
+  if (typeof skipped === 'number') return skipped;
   throw invalid(`The criterion ${name}=${quoted(value)} ${instant.cause}.`);
 }
 
@@ -101,7 +104,8 @@ export function readSlotQuery(searched: Searched, query: string): Search {
     throw invalid(`The criterion ${criteria.status}=free is required, and no other status is offered.`);
   }
   const withCpts = pairs.some(
-    ({ name, value }) => name.startsWith('_include') && /^Slot:service-type-reference(:|$)/.test(value),
+    ({ name, value }) =>
+      name.startsWith('_include') && /(^|, ?)Slot:service-type-reference([:,]|$)/.test(value),
   );
   return {
     flow: searched === 'Schedule' ? 'sos' : withCpts ? 'cpts' : 'practitioner',

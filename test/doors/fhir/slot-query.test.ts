@@ -25,6 +25,10 @@ test.each([
   expect(read({ from: `start=ge${time}` }).from).toBe(Date.parse(`2027-01-04T${utc}Z`));
 });
 
+test('a bound in the hour that Paris skips is read in winter time', () => {
+  expect(read({ to: 'start=le2027-03-28T02:30:00' }).to).toBe(Date.parse('2027-03-28T01:30Z'));
+});
+
 test('a bare date covers its day in Paris', () => {
   expect(read({})).toMatchObject({
     from: Date.parse('2027-01-03T23:00Z'),
@@ -43,6 +47,7 @@ test.each([
     '_include=Slot:schedule&_include:iterate=Schedule:actor&_count=1000&_format=application/fhir+json',
     'practitioner',
   ],
+  ['_include=Slot:schedule,Slot:service-type-reference&_sort=start&_total=accurate', 'cpts'],
   ['_include=Slot%3Aservice-type-reference&_include:iterate=HealthcareService:organization', 'cpts'],
 ])('%s is the flow %s', (more, flow) => {
   expect(read({ more }).flow).toBe(flow);
