@@ -9,8 +9,10 @@ import { withDeadline } from '../deadline.js';
 import { version } from '../package.js';
 import type { Reloadable } from '../pki/reload.js';
 import { clientTls, filesOf, type KeyPair, TLS_POLICY } from '../pki/tls.js';
-import { OutboundError } from './failures.js';
+import { type Knobs, OutboundError } from './failures.js';
 import { proxyAuthorization, proxyFor } from './proxy.js';
+
+export const USER_AGENT = `sas-gateway/${version}`;
 
 export interface OutboundSettings {
   /** It covers the whole answer. */
@@ -34,6 +36,8 @@ export interface Call {
   signal?: AbortSignal;
   /** For a relay: the path and query as they are written, in place of the URL's. The answer stays compressed. */
   rawPath?: string;
+  /** What a failure's advice names, in place of configuration keys. */
+  knobs?: Knobs;
 }
 
 export interface Answer {
@@ -101,7 +105,7 @@ export class Outbound implements Reloadable {
       );
       return inClear ? { ...answer, proxy } : answer;
     } catch (error) {
-      throw new OutboundError(error, proxy);
+      throw new OutboundError(error, proxy, call.knobs);
     }
   }
 
@@ -150,7 +154,7 @@ export class Outbound implements Reloadable {
     { method = 'GET', rawPath, ...call }: Call,
   ): Promise<Answer> {
     const { maxBytes } = this.options;
-    const own = { 'user-agent': `sas-gateway/${version}`, 'accept-encoding': 'identity' };
+    const own = { 'user-agent': USER_AGENT, 'accept-encoding': 'identity' };
     const {
       statusCode: status,
       headers,

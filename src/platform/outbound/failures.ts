@@ -8,6 +8,8 @@ const KEYS = {
   timeout: 'its time-out',
 };
 
+export type Knobs = typeof KEYS;
+
 type Causes = [pattern: RegExp, causeAndFix: string][];
 
 /** These come first for a call through a proxy, which is then the only host that the gateway resolves and dials. */
@@ -69,7 +71,7 @@ export function diagnose(
     tlsCode?.slice(8).replaceAll('_', ' ').toLowerCase() ?? explain(error).replace(/^fetch failed: /, '');
   const [, advice = "look at the receiver's log"] =
     causes.find(([pattern]) => pattern.test(`${codes.join()} ${detail}`)) ?? [];
-  return { codes, detail, advice: advice.replace(/\{(\w+)\}/g, (_, name: keyof typeof KEYS) => knobs[name]) };
+  return { codes, detail, advice: advice.replace(/\{(\w+)\}/g, (_, name: keyof Knobs) => knobs[name]) };
 }
 
 /** A call with no usable answer. Its message holds the cause and the fix, and no path, query or credential. */
@@ -79,8 +81,8 @@ export class OutboundError extends Error {
   readonly timedOut: boolean;
   readonly tooLarge: boolean;
 
-  constructor(error: unknown, proxy?: URL) {
-    const { codes, detail, advice } = diagnose(error, KEYS, proxy ? [...PROXY_CAUSES, ...CAUSES] : CAUSES);
+  constructor(error: unknown, proxy?: URL, knobs = KEYS) {
+    const { codes, detail, advice } = diagnose(error, knobs, proxy ? [...PROXY_CAUSES, ...CAUSES] : CAUSES);
     const late = detail.startsWith('no answer in');
     super(`${detail}${proxy ? `, through the proxy ${proxy.host}` : ''}${late ? '' : `: ${advice}`}`);
     this.code = codes[0];

@@ -3,7 +3,7 @@ import type { Dispatcher } from 'undici';
 import { SECOND } from '../clock.js';
 import { withDeadline } from '../deadline.js';
 import { explain } from '../errors.js';
-import type { Outbound } from './client.js';
+import { type Outbound, USER_AGENT } from './client.js';
 import { diagnose } from './failures.js';
 
 export interface FhirAnswer {
@@ -45,13 +45,21 @@ interface Seen {
   answer?: FhirAnswer;
 }
 
+/** `fetch` adds a browser's headers, by which a firewall may take the gateway for a page's script. */
+function ownHeaders(headers: Record<string, string>): Record<string, string> {
+  const kept = Object.entries(headers).filter(
+    ([name]) => !/^(sec-fetch-|accept-language|user-agent)/i.test(name),
+  );
+  return { ...Object.fromEntries(kept), 'user-agent': USER_AGENT };
+}
+
 /** fhir-kit-client keeps neither an answer's text nor, for some bodies, its status: they are taken on the way. */
 function recorder(origin: string, seen: Seen): Dispatcher.DispatcherComposeInterceptor {
   return (dispatch) => (options, handler) => {
     const answer: FhirAnswer = { status: 0, headers: {}, body: '' };
     const chunks: Buffer[] = [];
     return dispatch(
-      { ...options, origin },
+      { ...options, origin, headers: ownHeaders(options.headers as Record<string, string>) },
       {
         onRequestStart(controller, context) {
           seen.sent = true;

@@ -24,6 +24,9 @@ export type Exchange = { request: Message & { method: 'GET' | 'POST' | 'PUT'; ur
 
 export const DEFAULT_TIMEOUT_SECONDS = 15;
 
+/** What the user changes to mend a connection. */
+export const FLAGS = { url: '--url', ca: '--ca', cert: 'the certificate in --cert', timeout: '--timeout' };
+
 /** After so many, the receiver is taken to be down: each further request would only cost a time-out. */
 export const MAX_UNANSWERED_IN_A_ROW = 3;
 

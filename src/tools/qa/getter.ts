@@ -1,6 +1,6 @@
 import { Outbound } from '../../platform/outbound/client.js';
 import { OutboundError } from '../../platform/outbound/failures.js';
-import { DEFAULT_TIMEOUT_SECONDS, type Exchange } from './exchange.js';
+import { DEFAULT_TIMEOUT_SECONDS, type Exchange, FLAGS } from './exchange.js';
 import type { Connection } from './receiver.js';
 
 export interface Getter {
@@ -13,6 +13,7 @@ const MAX_ANSWER_BYTES = 128 * 1024 * 1024;
 
 /** Plain GETs. Not through `fetch`, whose Sec-Fetch-Mode would mark a slot's link as a script's request. */
 export async function connectGetter({
+  url: base,
   ca,
   identity,
   timeoutSeconds = DEFAULT_TIMEOUT_SECONDS,
@@ -29,8 +30,9 @@ export async function connectGetter({
   return {
     async get(url, accept) {
       const request = { method: 'GET' as const, url, headers: { accept }, body: '' };
+      const knobs = url.startsWith(base) ? FLAGS : { ...FLAGS, url: "the slot's link" };
       try {
-        const { status, headers, body } = await outbound.request(url, { headers: request.headers });
+        const { status, headers, body } = await outbound.request(url, { headers: request.headers, knobs });
         const fields = Object.entries(headers).map(
           ([name, value]) => [name, [value].flat().join(', ')] as const,
         );

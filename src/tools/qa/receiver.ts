@@ -5,7 +5,7 @@ import { Outbound } from '../../platform/outbound/client.js';
 import { diagnose } from '../../platform/outbound/failures.js';
 import { callFhir, FHIR_HEADERS, identifierQuery } from '../../platform/outbound/fhir.js';
 import type { KeyPair } from '../../platform/pki/tls.js';
-import { DEFAULT_TIMEOUT_SECONDS, type Exchange, type Failure } from './exchange.js';
+import { DEFAULT_TIMEOUT_SECONDS, type Exchange, type Failure, FLAGS } from './exchange.js';
 
 export interface Connection {
   /** The FHIR base URL, without /Practitioner. */
@@ -31,8 +31,6 @@ export interface Receiver {
 const MAX_ANSWER_BYTES = 4 * 1024 * 1024;
 
 const queryOf = ({ kind, value }: Identifier): string => identifierQuery(SYSTEMS[kind].system, value);
-
-const FLAGS = { url: '--url', ca: '--ca', cert: 'the certificate in --cert', timeout: '--timeout' };
 
 function failureOf(error: unknown, url: string, arrived: boolean): Failure {
   const { detail, advice } = diagnose(error, FLAGS);

@@ -1,6 +1,7 @@
 import { ID_KINDS, type Identifier } from '../../domain/accounts/rules.js';
 import { kindOfSystem } from '../../domain/accounts/systems.js';
 import { tidyPractitioner } from '../../doors/fhir/tidy.js';
+import { bookingKindOf } from './booking-files.js';
 import { type Exchange, isAccepted, MAX_UNANSWERED_IN_A_ROW, summarize } from './exchange.js';
 import { type Fixture, type Place, readFixtures } from './fixtures.js';
 import type { Receiver } from './receiver.js';
@@ -37,7 +38,12 @@ async function replayOne(
   method: 'put' | 'post',
 ): Promise<ReplayResult> {
   if ('outcome' in fixture) return fixture;
-  const { json, query, ...place } = fixture;
+  const { json, query, kind, ...place } = fixture;
+  // The Practitioners in a bundle of slots are doctors, not regulators.
+  if (kind) {
+    const what = kind === 'appointment' ? 'This is an appointment' : 'These are slots';
+    return { ...place, outcome: 'skipped', text: `${what}, for validate: replay sends accounts only.` };
+  }
   const criterion = method === 'put' ? (query ?? criterionOf(json)) : undefined;
   const exchange = await (criterion ? receiver.put(json, criterion) : receiver.post(json));
   const fallback = method === 'put' && !criterion ? ['Sent by POST: it has no identifier for a PUT.'] : [];
@@ -56,7 +62,7 @@ export async function replay(
   paths: string[],
   { method = 'put', encoding, onResult }: ReplayOptions = {},
 ): Promise<ReplayResult[]> {
-  const fixtures = readFixtures(paths, encoding);
+  const fixtures = readFixtures(paths, encoding, bookingKindOf);
   const results: ReplayResult[] = [];
   let unanswered = 0;
   let stopped = false;

@@ -4,6 +4,7 @@ import { expect, test } from 'vitest';
 import { packagePath } from '../../../src/platform/package.js';
 import { connectReceiver } from '../../../src/tools/qa/receiver.js';
 import { replay } from '../../../src/tools/qa/replay.js';
+import { agenda, searched } from '../../support/agendas.js';
 import { startTestGateway } from '../../support/gateway.js';
 import { NATIONAL, practitioner, TECHNICAL } from '../../support/practitioners.js';
 import { connectionTo, serveTls } from '../../support/receiver.js';
@@ -90,4 +91,10 @@ test('the run stops at once if the receiver is out of reach, and after three los
   let count = 0;
   const flaky = await serveTls(({ socket }, response) => (++count === 2 ? response.end() : socket.destroy()));
   expect(await outcomes(flaky)).toBe('unanswered accepted unanswered unanswered unanswered unsent');
+});
+
+test("slots are not sent, nor are their bundle's doctors", async () => {
+  const others = [searched([agenda()]).bundle, { agendas: [agenda()] }];
+  const seen = await requestsFor([...others, practitioner()]);
+  expect(seen.map(({ body }) => JSON.parse(body))).toEqual([practitioner()]);
 });

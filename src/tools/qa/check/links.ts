@@ -73,7 +73,7 @@ async function withOrigin(getter: Getter, link: string, given?: string): Promise
     const { exchange, login, fault } = await follow(getter, `${link}&origin=${encodeURIComponent(origin)}`);
     if (login) {
       const faults = requestFaults(login, origin).map((text) => ({ text, exchange }));
-      const note = `It works with origin=${origin}, but not with ${KIT_ORIGIN}, which ANS's kit sends.`;
+      const note = `It works with origin=${origin}, but not with ${KIT_ORIGIN}, which ANS's kit sends. In sas-gateway's configuration, that takes sas.${KIT_ORIGIN}.login.`;
       return given || origin === KIT_ORIGIN ? faults : [...faults, { text: note, warning: true }];
     }
     const hint = /^[^#]*\?[^#]*$/.test(link)

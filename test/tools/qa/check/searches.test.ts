@@ -2,6 +2,7 @@ import { describe, expect, test } from 'vitest';
 import { gapsIn } from '../../../../src/tools/qa/check/groups.js';
 import { runChecks } from '../../../../src/tools/qa/check/run.js';
 import { otherIdentity, refusal } from '../../../support/receiver.js';
+import { freePort } from '../../../support/scratch.js';
 import {
   BLANC,
   LOGIN,
@@ -188,4 +189,15 @@ test("another origin than the kit's is found, with a warning, or can be named", 
   const found = await check(options, SOS);
   expect([found.ids('failed'), found.warned]).toEqual([[], ['link-with-origin']]);
   expect((await check(options, { ...SOS, origin: 'sas-prod' })).ids('failed')).toEqual(['link-with-origin']);
+});
+
+test('a search that cannot connect names the flag to change', async () => {
+  const { connection } = await startSlotReceiver({});
+  for (const [change, advice] of [
+    [{ ca: undefined }, 'with --ca'],
+    [{ url: `https://127.0.0.1:${await freePort()}/fhir` }, 'correct --url'],
+  ]) {
+    const results = await runChecks({ ...connection, ...change }, { accounts: false, ...SOS });
+    expect(results.find(({ group }) => group === 'sos').problems[0].text).toContain(advice);
+  }
 });
