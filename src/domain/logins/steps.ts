@@ -2,7 +2,7 @@
 // binding. After it, a step carries the session there: once, and for that browser alone.
 import { MINUTE } from '../../platform/clock.js';
 import type { Db } from '../../platform/store/dialect.js';
-import { grantCookie } from '../sessions/cookies.js';
+import { findByCookie, grantCookie } from '../sessions/cookies.js';
 import { type Destination, originOf } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
 import { expired } from './attempts.js';
@@ -89,8 +89,13 @@ export function takeStep(
       throw expired(`The step was made for ${originOf(destination)}, and came to ${origin}.`);
     }
     if (!browser.hashes.includes(browserHash)) return undefined;
-    // Asked twice: the first answer had the cookie.
-    if (step.used) return { location };
+    if (step.used) {
+      // Asked twice. A browser that dropped the first answer, and its cookie, logs in again.
+      const held = browser.cookieHash === undefined ? undefined : await findByCookie(tx, browser.cookieHash);
+      if (held?.session.id === sessionId) return { location };
+      const { provider } = await tx.session.findUniqueOrThrow({ where: { id: sessionId } });
+      return { location: hosts.linkOn(origin, '/login', { provider, return_to: location }) };
+    }
 
     const payload = await sealer.seal({ ...step, used: true });
     await tx.ticket.update({ where: { hash: stepKey(token) }, data: { payload } });

@@ -99,6 +99,14 @@ describe.each(databases)('forward-auth, on %s', async (database) => {
     expect((await new Desk().request(url, { headers: { cookie } })).headers['set-cookie']).toBeUndefined();
   });
 
+  test('a browser that dropped the answer to its step, and asks again, reaches the slot', async () => {
+    const desk = new Desk();
+    const { url } = await desk.click(B, { until: '/enter' });
+    await new Desk().request(url, { headers: { cookie: desk.cookies(B) } });
+    expect([(await desk.go(url)).url, await desk.reach()]).toEqual([`${B}/agenda?slot=1`, [B]]);
+    expect((await desk.request(url)).location).toBe(`${B}/agenda?slot=1`);
+  });
+
   test("a login that someone else's browser bound leaves no step to steal", async () => {
     const [planter, victim] = [new Desk(), new Desk()];
     const { url: planted } = await planter.click(B, { until: 'binding=' });
