@@ -55,6 +55,11 @@ test('the image holds no Prisma CLI, test code or key, and its build sees no sec
   expect(downloads).toEqual([]);
 });
 
+test('every stage of the image has Node 22, on which better-sqlite3 does not abort', () => {
+  const bases = readFileSync(packagePath('Dockerfile'), 'utf8').match(/(?<=^FROM node:)\d+/gm);
+  expect(new Set(bases)).toEqual(new Set(['22']));
+});
+
 test("compose's configuration loads, and agrees with its services and with the image", () => {
   const config = parseConfig(mount(), { directory: image.cwd, env: secrets });
   const [fhirPort, apiPort] = [config.fhir, config.api].map(

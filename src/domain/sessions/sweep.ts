@@ -21,10 +21,6 @@ export async function sweep({ store, clock, limits }: SessionServices): Promise<
         OR: [{ stage: { not: 'provider' } }, { expiresAt: { lte: new Date(now - OVERDUE) } }],
       },
     });
-    // Left by a restore, which drops sessions without ending them one by one.
-    await tx.sessionCookie.deleteMany({
-      where: { createdAt: { lte: new Date(now - limits.maxHours * HOUR) } },
-    });
     await tx.ticket.deleteMany({ where });
     await tx.spentToken.deleteMany({ where });
     await dropRetiredKeys(tx, now);

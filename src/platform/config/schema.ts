@@ -130,9 +130,6 @@ const terms = section({
   url: url('Where the terms can be read.'),
 });
 
-const webhookSecret = (description: string): ReturnType<typeof text> =>
-  text(description, { pattern: '^whsec_([A-Za-z0-9+/]{4}){8,}([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$' });
-
 const app = section(
   {
     baseUrl: Optional(secureUrl('Your app. A login may return to its origin.')),
@@ -153,13 +150,8 @@ const app = section(
       section(
         {
           url: url('The route of your app that receives them.'),
-          secret: webhookSecret('whsec_ followed by 24 bytes or more in base64.'),
-          previousSecrets: Optional(
-            list(
-              webhookSecret('whsec_ followed by 24 bytes or more in base64.'),
-              'Secrets that also sign, during a rotation.',
-            ),
-          ),
+          secret: signingSecret(),
+          previousSecrets: Optional(list(signingSecret(), 'Secrets that also sign, during a rotation.')),
           appointments: Optional(flag('Also send appointment.rejected.')),
           timeoutSeconds: amount('How long to wait for its answer.', { default: 10, maximum: 20 }),
         },
