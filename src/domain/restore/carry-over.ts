@@ -10,7 +10,7 @@ import { advance, enqueue, unqueued } from '../outbox/outbox.js';
 import { endSessions } from '../sessions/end.js';
 import { carryAccount, type Fate } from './carry-account.js';
 import { type Change, plan } from './plan.js';
-import type { Sequel } from './sequel.js';
+import type { PastEvent, Sequel } from './sequel.js';
 
 /** Where events may be missing, ids and versions leap over those that the app may have seen. */
 const ID_MARGIN = 1_000_000;
@@ -53,6 +53,23 @@ async function dropOldWebhooks(tx: Db, changes: Change[], now: Date): Promise<vo
 async function isSettled(tx: Db, { row, last }: Change): Promise<boolean> {
   const version = { gte: last.version };
   return !row && (await tx.event.count({ where: { accountId: last.id, version } })) > 0;
+}
+
+/** The changes that the store lacks. After an earlier run its ids have leapt, so the backup ends below the leap. */
+async function laterAppointments(tx: Db, sequel: Sequel, lastId: number): Promise<PastEvent[]> {
+  const changes = [...sequel.appointments.values()];
+  const leapt = await tx.event.count({ where: { type: 'store.restored', id: { gt: sequel.lastEventId } } });
+  if (leapt === 0) return changes.filter(({ id }) => id > lastId);
+  const { _max } = await tx.event.aggregate({
+    where: { id: { lte: sequel.lastEventId } },
+    _max: { id: true },
+  });
+  const later: PastEvent[] = [];
+  for (const change of changes.filter(({ id }) => id > (_max.id ?? 0))) {
+    const where = { id: String(change.data.id), updatedAt: { gte: new Date(change.time) } };
+    if ((await tx.appointment.count({ where })) === 0) later.push(change);
+  }
+  return later;
 }
 
 /** Sessions, pins and keys. */
@@ -99,6 +116,7 @@ export function carryOver(
     // A store that lacks one of the backup's accounts does not descend from it.
     const whole =
       sequel.whole && sequel.lastEventId >= lastId && rows.every(({ id }) => sequel.accounts.has(id));
+    const later = await laterAppointments(tx, sequel, lastId);
     const margin = whole ? 0 : VERSION_MARGIN;
     await store.skipEventIds(tx, Math.max(lastId, sequel.lastEventId) + (whole ? 0 : ID_MARGIN));
     if (webhooks) await dropOldWebhooks(tx, changes, at.time);
@@ -119,7 +137,6 @@ export function carryOver(
       await tx.account.updateMany({ where: { id, version }, data: { versionFloor: floor } });
     }
 
-    const later = [...sequel.appointments.values()].filter(({ id }) => id > lastId);
     const appointments = await carryAppointments(tx, later, at);
 
     // Events with a hole in them, or older than the backup, vouch for nobody.

@@ -1,3 +1,4 @@
+import { rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { sqlitePath } from '../../../src/platform/store/store.js';
@@ -50,6 +51,23 @@ test('a restore sends the SAS neither a stale version nor a duplicate, and names
     'of-a-new-account noshow',
     'sent-since booked',
   ]);
+});
+
+test('--since still carries appointments after a restore that knew nothing, and only once', async () => {
+  const before = await startReporting(await standInSas());
+  await before.deliver('old');
+  const path = sqlitePath(before.config.database);
+  backUp(path, join(before.folder, 'backup.db'));
+  await before.deliver('new');
+  const [cli, events] = [operatorOf(before), join(before.folder, 'events.json')];
+  writeFileSync(events, (await cli('events', '--json')).stdout);
+  await before.close();
+  await before.store.close();
+  rmSync(path);
+
+  expect((await cli('restore', 'backup.db')).stdout).toContain('at risk');
+  expect((await cli('restore', '--since', events)).stdout).toContain('Carried over 1 appointment,');
+  expect((await cli('restore', '--since', events)).stdout).not.toContain('appointment');
 });
 
 test.each(databases)("an account in the release's %s store has its appointments reported", async (kind) => {
