@@ -70,6 +70,12 @@ groups:
         annotations:
           summary: The app may not know of a withdrawal. Run sas-gateway webhooks list.
 
+      - alert: SasGatewayLogoutsLate
+        expr: max by (client) (sas_gateway_oidc_logout_backlog_age_seconds) > 900
+        labels: { severity: critical }
+        annotations:
+          summary: A client may not know of a withdrawal. Run sas-gateway webhooks list --client {{ $labels.client }}.
+
       - alert: SasGatewayAppointmentsLate
         expr: max by (environment) (sas_gateway_appointment_backlog_age_seconds) > 3600
         labels: { severity: warning }

@@ -22,6 +22,7 @@ const CASES = [
   ['LoginsFailing', requests('provider-error', 'web'), '0+1x120', '0x115 1x5'],
   ['SessionCheckSlow', bucket('0.25'), '0+30x120', '0+60x120'],
   ['WebhooksLate', 'sas_gateway_webhook_backlog_age_seconds', '0+60x120', '0x115 0+60x5'],
+  ['LogoutsLate', 'sas_gateway_oidc_logout_backlog_age_seconds', '0+60x120', '0x115 0+60x5'],
   ['AppointmentsLate', 'sas_gateway_appointment_backlog_age_seconds', '0+60x120', '0x70 0+60x50'],
   ['AppointmentsRejected', 'sas_gateway_appointments_rejected', '0x100 1x20', '0x119 1'],
   ['SlotSearchFailing', requests('slots-timeout'), '0+1x120', '0x115 1x5'],

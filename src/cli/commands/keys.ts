@@ -19,17 +19,18 @@ const layout: Layout<Key> = {
 export function keysCommand(program: Command): void {
   const keys = program
     .command('keys')
-    .description('list or rotate the keys that sign forward-auth identities')
+    .description('list or rotate the keys that sign forward-auth identities and the tokens of app.oidc')
     .addHelpText('after', examples('keys rotate'));
 
   withFormats(keys.command('list'))
     .description('list the published keys, newest first')
+    .option('--oidc', "those of app.oidc, in place of forward-auth's")
     .addOption(configOption())
     .addHelpText('after', examples('keys list --json'))
-    .action((options: ConfigOption & FormatOptions) =>
+    .action((options: ConfigOption & FormatOptions & { oidc?: boolean }) =>
       withStore(options, async (store) => {
         const { keyInUse, listKeys } = await import('../../domain/sessions/signing-keys.js');
-        const rows = await store.read(listKeys);
+        const rows = await store.read((db) => listKeys(db, options.oidc ? 'oidc' : 'identity'));
         const inUse = rows.findIndex((row) => row === keyInUse(rows, Date.now()));
         const listed = rows.map(({ id, signsFrom }, index): Key => ({
           kid: id,
@@ -52,6 +53,7 @@ export function keysCommand(program: Command): void {
         const { createSealer } = await import('../../platform/store/sealer.js');
         const key = await rotateKey(store, await createSealer(config), Date.now(), options.now);
         printLine(`The key ${key.id} is published, and signs from ${key.signsFrom.toISOString()}.`);
+        if (config.app?.oidc) printLine('So does a new key for app.oidc: see "keys list --oidc".');
         if (options.now) printLine('All other keys are withdrawn. Apps must fetch the key set again.');
       }),
     );

@@ -1,11 +1,14 @@
-import type { Command } from 'commander';
+import { type Command, Option } from 'commander';
+import { logoutChannel } from '../../domain/oidc/logouts.js';
 import {
   listDeliveries,
   type PendingDelivery,
   retryDeliveries,
   skipDelivery,
 } from '../../domain/outbox/deliveries.js';
+import { type Channel, WEBHOOKS } from '../../domain/outbox/destination.js';
 import { backlog } from '../../domain/outbox/outbox.js';
+import type { Config } from '../../platform/config/schema.js';
 import { Fault, OperatorError } from '../../platform/errors.js';
 import { wholeNumber, withStore } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
@@ -36,6 +39,22 @@ const layout: Layout<PendingDelivery> = {
 const notWaiting = (eventId: number): Error =>
   new OperatorError(`The event ${eventId} has no delivery waiting. See "webhooks list".`);
 
+type Options = ConfigOption & { client?: string };
+
+const clientOption = (): Option =>
+  new Option('--client <id>', 'the back-channel logouts of this client of app.oidc, in place of webhooks');
+
+function channelOf({ app }: Config, { client }: Options): Channel {
+  if (client === undefined) return WEBHOOKS;
+  if (
+    app?.oidc?.clients.some(
+      ({ clientId, backchannelLogoutUri }) => clientId === client && backchannelLogoutUri,
+    )
+  )
+    return logoutChannel(client);
+  throw new OperatorError(`app.oidc has no client ${client} with a backchannelLogoutUri.`);
+}
+
 export function webhooksCommand(program: Command): void {
   const webhooks = program
     .command('webhooks')
@@ -45,18 +64,21 @@ export function webhooksCommand(program: Command): void {
   withFormats(webhooks.command('list'))
     .description('list the deliveries that are not acknowledged')
     .option('--failing', 'only those that have failed')
+    .addOption(clientOption())
     .addOption(configOption())
     .addHelpText('after', examples('webhooks list --failing'))
-    .action((options: ConfigOption & FormatOptions & { failing?: boolean }) =>
+    .action((options: Options & FormatOptions & { failing?: boolean }) =>
       withStore(options, async (store, config) => {
+        const channel = channelOf(config, options);
         const pages = pagesOf<PendingDelivery, number>((page) =>
-          store.read((db) => listDeliveries(db, options.failing ?? false, page)),
+          store.read((db) => listDeliveries(db, options.failing ?? false, page, channel)),
         );
         await printList(pages, layout, options);
         if (options.json || options.csv) return;
-        if (!config.app?.webhook) return printLine('app.webhook is not set, so nothing is sent.');
+        if (channel === WEBHOOKS && !config.app?.webhook)
+          return printLine('app.webhook is not set, so nothing is sent.');
         // It includes changes that no gateway has queued yet, which have no line above.
-        const { pending, failing } = await store.read(backlog);
+        const { pending, failing } = await store.read((db) => backlog(db, channel));
         printLine(`${counted(pending, 'change')} to deliver in all, ${failing} failing.`);
       }),
     );
@@ -65,11 +87,14 @@ export function webhooksCommand(program: Command): void {
     .command('retry')
     .description('have the running gateway try failed deliveries now, in order')
     .argument('[event]', "only the deliveries of this event's account", wholeNumber)
+    .addOption(clientOption())
     .addOption(configOption())
     .addHelpText('after', examples('webhooks retry', 'webhooks retry 1042'))
-    .action((eventId: number | undefined, options: ConfigOption) =>
-      withStore(options, async (store) => {
-        const queues = await store.write((tx) => retryDeliveries(tx, new Date(), eventId));
+    .action((eventId: number | undefined, options: Options) =>
+      withStore(options, async (store, config) => {
+        const queues = await store.write((tx) =>
+          retryDeliveries(tx, new Date(), eventId, channelOf(config, options)),
+        );
         if (queues === 0 && eventId !== undefined) throw notWaiting(eventId);
         printLine(
           queues === 0 ? 'No delivery is waiting.' : `${counted(queues, 'queue')} will be tried now.`,
@@ -82,12 +107,20 @@ export function webhooksCommand(program: Command): void {
     .description("give up one delivery, so that its account's later ones can go; this is recorded")
     .argument('<event>', 'its number in "webhooks list"', wholeNumber)
     .option('--force', "even a withdrawal or a session's end, which the app will then never hear of")
+    .addOption(clientOption())
     .addOption(configOption())
     .addHelpText('after', examples('webhooks skip 1042'))
-    .action((eventId: number, options: ConfigOption & { force?: boolean }) =>
-      withStore(options, async (store) => {
+    .action((eventId: number, options: Options & { force?: boolean }) =>
+      withStore(options, async (store, config) => {
         const skipped = await store
-          .write((tx) => skipDelivery(tx, { time: new Date() }, { eventId, force: options.force }))
+          .write((tx) =>
+            skipDelivery(
+              tx,
+              { time: new Date() },
+              { eventId, force: options.force },
+              channelOf(config, options),
+            ),
+          )
           .catch((error: unknown) => {
             const urgent = error instanceof Fault && error.code === 'precondition-failed';
             throw urgent ? new OperatorError(`${error.message} Add --force.`) : error;

@@ -8,13 +8,6 @@ import { inFormat, textOf } from './formats.js';
 
 export type Claims = Record<string, unknown>;
 
-/** Every name that `identityClaims` can give. */
-export const IDENTITY_CLAIMS = [
-  ...['name', 'given_name', 'family_name', 'email', 'preferred_username', 'role', 'accountId', 'environment'],
-  ...['provider', 'method', 'familyName', 'givenName', 'nationalId', 'technicalId', 'sessionId'],
-  ...['subject', 'claims'],
-];
-
 const isAbsent = (value: unknown): boolean =>
   Array.isArray(value)
     ? value.every(isAbsent)

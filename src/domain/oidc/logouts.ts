@@ -1,16 +1,16 @@
 import type { EndedSession } from '../../client/types.js';
 import type { Db } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
+import type { NewEvent } from '../events/events.js';
 import type { Channel } from '../outbox/destination.js';
-
-export const LOGOUT_CHANNELS = 'logout to ';
 
 /** The ends of one client's sessions. Each has a queue of its own, so that none holds back another. */
 export const logoutChannel = (clientId: string): Channel => ({
-  name: LOGOUT_CHANNELS + clientId,
+  name: `logout to ${clientId}`,
   types: ['session.ended'],
   takes: ({ data }) => (JSON.parse(data) as EndedSession).clientId === clientId,
   queueOf: ({ sessionId }) => sessionId ?? '',
+  // Only so that skipping one must be forced.
   overtaking: { isUrgent: () => true, isRefusal: () => false, outdates: () => false },
 });
 
@@ -19,4 +19,24 @@ export async function startFromNow(tx: Db, { name }: Channel): Promise<void> {
   if ((await getSetting(tx, `${name} cursor`)) !== undefined) return;
   const { _max } = await tx.event.aggregate({ _max: { id: true } });
   await putSetting(tx, `${name} cursor`, _max.id ?? 0);
+}
+
+/** An erasure deletes an account's events. These are the logouts among them that it must record again. */
+export async function owedLogouts(tx: Db, accountId: string): Promise<NewEvent[]> {
+  const owed: NewEvent[] = [];
+  for (const { id, data } of await tx.event.findMany({ where: { accountId, type: 'session.ended' } })) {
+    const { sessionId, provider, clientId, reason } = JSON.parse(data) as EndedSession;
+    if (clientId === undefined) continue;
+    const { name: destination } = logoutChannel(clientId);
+    const { count } = await tx.delivery.deleteMany({ where: { destination, eventId: id } });
+    const cursor = (await getSetting<number>(tx, `${destination} cursor`)) ?? Infinity;
+    if (count === 0 && id <= cursor) continue;
+    owed.push({
+      type: 'session.ended',
+      accountId,
+      sessionId,
+      data: { sessionId, accountId, provider, clientId, reason },
+    });
+  }
+  return owed;
 }

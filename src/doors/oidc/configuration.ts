@@ -1,10 +1,10 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { ClientMetadata, Configuration, FindAccount } from 'oidc-provider';
-import { claimsFor, IDENTITY_CLAIMS } from '../../domain/oidc/claims.js';
+import { claimsFor } from '../../domain/oidc/claims.js';
 import { findGrant } from '../../domain/oidc/grants.js';
 import type { PrivateKey } from '../../domain/oidc/signer.js';
 import { checkSession } from '../../domain/sessions/check.js';
-import type { ClientSettings } from '../../platform/config/oidc.js';
+import { type ClientSettings, IDENTITY_CLAIMS } from '../../platform/config/oidc.js';
 import { adapterOf, secondsLeft } from './adapter.js';
 import type { OidcServices } from './services.js';
 

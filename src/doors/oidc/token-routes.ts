@@ -65,6 +65,7 @@ function guessLimiter(
 
 export function tokenRoutes(routes: FastifyInstance, services: OidcServices, engine: Engine): void {
   const limitGuesses = guessLimiter(routes, services);
+  const limitRefusals = limiter(routes, services);
 
   const relay = (url: string) => async (request: FastifyRequest, reply: FastifyReply) => {
     const answer = await engine({
@@ -74,6 +75,8 @@ export function tokenRoutes(routes: FastifyInstance, services: OidcServices, eng
       form: formOf(request),
     });
     if (url === ROUTES.token) await limitGuesses(request, answer);
+    // An app may ask userinfo on every page, as a proxy asks /auth. Only its refusals count.
+    if (url === ROUTES.userinfo && answer.refusal) await limitRefusals(request, reply);
     const { status, headers, body, clientId, refusal } = answer;
     if (refusal) {
       const cause = refusal.error_detail ?? refusal.error_description;
@@ -102,12 +105,6 @@ export function tokenRoutes(routes: FastifyInstance, services: OidcServices, eng
     const keys = await services.signer.publicKeys();
     return reply.header('cache-control', 'max-age=60').send(keys);
   });
-  // Each has its own count: an app that asks userinfo on every page must still be able to log users in.
   routes.post(ROUTES.token, { onRequest: limiter(routes, services) }, relay(ROUTES.token));
-  routes.route({
-    method: ['GET', 'POST'],
-    url: ROUTES.userinfo,
-    onRequest: limiter(routes, services),
-    handler: relay(ROUTES.userinfo),
-  });
+  routes.route({ method: ['GET', 'POST'], url: ROUTES.userinfo, handler: relay(ROUTES.userinfo) });
 }

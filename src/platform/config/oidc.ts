@@ -15,8 +15,15 @@ export interface ClientSettings extends Omit<OidcClientConfig, 'profile' | 'prov
   idTokenAlg: NonNullable<OidcClientConfig['idTokenAlg']>;
 }
 
+/** What a client with no profile can be told of the identity. */
+export const IDENTITY_CLAIMS = [
+  ...['name', 'given_name', 'family_name', 'email', 'preferred_username', 'role', 'accountId', 'environment'],
+  ...['provider', 'method', 'familyName', 'givenName', 'nationalId', 'technicalId', 'sessionId'],
+  ...['subject', 'claims'],
+];
+
 /** What the gateway itself vouches for. A mapping could otherwise make a regulator of anyone. */
-export const RESERVED_CLAIMS = [
+const RESERVED_CLAIMS = [
   ...['iss', 'aud', 'exp', 'iat', 'nbf', 'jti', 'azp', 'nonce', 'sid', 'auth_time', 'at_hash', 'events'],
   ...['role', 'accountId', 'environment', 'provider', 'method', 'sessionId', 'nationalId', 'technicalId'],
   'constructor',
@@ -66,6 +73,10 @@ function* clientFaults(client: ClientSettings, known: string[]): Iterable<[key: 
     const text = complaintAbout(name, source);
     if (text !== undefined) yield [`claims.${name}`, text];
   }
+  const given = ['sub', ...Object.keys(claims), ...(profile ? [] : IDENTITY_CLAIMS)];
+  const unknown = client.requiredClaims.find((name) => !given.includes(name));
+  if (unknown)
+    yield ['requiredClaims', `names ${unknown}, which the client is never given. Add it to claims.`];
   if (providers.length > 1 && claims.sub !== undefined && claims.sub !== 'nationalId')
     yield [
       'claims.sub',
