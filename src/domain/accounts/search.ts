@@ -4,7 +4,7 @@ import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Page, toPage } from '../../platform/store/page.js';
 import { cleanText, foldEmail } from '../../platform/text/clean.js';
 import { type Account, type AccountFilter, listAccounts, presentAccount } from './account.js';
-import { keysOf, readingsOf, startingWith } from './search-keys.js';
+import { readingsOf, startingWith } from './search-keys.js';
 
 export interface AccountSearch {
   /** The starts of words of a name or an email, in any order, case and accents. */
@@ -69,28 +69,39 @@ async function idsWith(db: Db, leads: string[], after: string | undefined, take:
   return groups.map(({ accountId }) => accountId);
 }
 
+/** Those of these accounts that have a key for each term. Keys cost far less to read than accounts. */
+async function narrow(db: Db, candidates: string[], terms: string[]): Promise<string[]> {
+  let ids = candidates;
+  for (const term of terms) {
+    const where = { accountId: { in: ids }, word: startingWith(term) };
+    const keys = await db.searchKey.findMany({ where, select: { accountId: true } });
+    const kept = new Set(keys.map(({ accountId }) => accountId));
+    ids = ids.filter((id) => kept.has(id));
+  }
+  return ids;
+}
+
 /** The first matches in the order of their ids: more than `limit` of them, or all. */
 async function matching(db: Db, terms: string[], filter: AccountFilter, page: Paging): Promise<AccountRow[]> {
-  const matches = (row: AccountRow): boolean => {
-    const keys = keysOf(row);
-    return terms.every((term) => keys.some((key) => key.startsWith(term)));
-  };
-  const read = (where: AccountFilter, take: number): Promise<AccountRow[]> =>
-    db.account.findMany({ where: { AND: [filter, where] }, orderBy: { id: 'asc' }, take });
+  const first = { orderBy: { id: 'asc' }, take: page.limit + 1 } as const;
+  const read = async (ids: string[], unchecked: string[]): Promise<AccountRow[]> =>
+    db.account.findMany({ where: { ...filter, id: { in: await narrow(db, ids, unchecked) } }, ...first });
 
   const { leads, common } = await rarest(db, terms);
   if (leads.length === 0) return [];
   if (common || filter.email !== undefined || filter.nationalId !== undefined) {
-    const rows = await read({ id: { gt: page.after } }, BATCH);
-    const met = rows.filter(matches);
-    if (met.length > page.limit || rows.length < BATCH) return met;
+    const where = { ...filter, id: { gt: page.after } };
+    const sample = await db.account.findMany({ where, ...first, take: BATCH, select: { id: true } });
+    const met = await read(sample.map(({ id }) => id), terms);
+    if (met.length > page.limit || sample.length < BATCH) return met;
   }
+  const others = terms.filter((term) => !leads.includes(term));
   const found: AccountRow[] = [];
-  // The first batch is enough, unless the filter or a third term turns many away.
-  for (let { after } = page, take = page.limit + 1; ; take *= 8) {
+  // The first batch is enough, unless the filter or another term turns many away.
+  for (let { after } = page, take = others.length > 0 ? 2 * BATCH : first.take; ; take *= 8) {
     const ids = await idsWith(db, leads, after, take);
     for (const batch of batchesOf(ids, BATCH)) {
-      found.push(...(await read({ id: { in: batch } }, BATCH)).filter(matches));
+      found.push(...(await read(batch, others)));
       if (found.length > page.limit) return found;
     }
     if (ids.length < take) return found;
