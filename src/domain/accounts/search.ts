@@ -92,7 +92,10 @@ async function matching(db: Db, terms: string[], filter: AccountFilter, page: Pa
   if (common || filter.email !== undefined || filter.nationalId !== undefined) {
     const where = { ...filter, id: { gt: page.after } };
     const sample = await db.account.findMany({ where, ...first, take: BATCH, select: { id: true } });
-    const met = await read(sample.map(({ id }) => id), terms);
+    const met = await read(
+      sample.map(({ id }) => id),
+      terms,
+    );
     if (met.length > page.limit || sample.length < BATCH) return met;
   }
   const others = terms.filter((term) => !leads.includes(term));

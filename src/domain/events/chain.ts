@@ -1,5 +1,6 @@
 // The two ways in which the events change: some are added, some are deleted. Both keep the chain whole, and neither
 // seals anything that it could not verify.
+import { insertRows } from '../../platform/store/bulk.js';
 import type { Db, EventRow, Prisma } from '../../platform/store/dialect.js';
 import { type Ledger, ledgerOf } from '../../platform/store/ledger.js';
 import { type Content, newLink, openHead, openSeal, sealHead, sealOf, UNSEALED } from './seal.js';
@@ -11,7 +12,7 @@ const DELETIONS_PER_STATEMENT = 500;
 export async function appendEvents(tx: Db, events: Omit<Content, 'id'>[]): Promise<void> {
   if (events.length === 0) return;
   const ledger = ledgerOf(tx);
-  if (!ledger) return void (await tx.event.createMany({ data: events }));
+  if (!ledger) return insertRows(tx, 'Event', events);
 
   const { keys } = ledger;
   const tip = await ledger.open();
@@ -24,7 +25,7 @@ export async function appendEvents(tx: Db, events: Omit<Content, 'id'>[]): Promi
     return { ...row, seal: sealOf(keys[0], row, place) };
   });
   ledger.tip = { nextId: tip.nextId + data.length, head: head ? sealHead(keys, head) : tip.head };
-  await tx.event.createMany({ data });
+  await insertRows(tx, 'Event', data);
 }
 
 /** The sealed event that now follows each of these ids. */

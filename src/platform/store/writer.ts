@@ -1,4 +1,5 @@
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
+import { noteDialect } from './bulk.js';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
 import { type ChainKeys, Ledger } from './ledger.js';
 import { isOutage, unavailable } from './outage.js';
@@ -88,7 +89,10 @@ export class Writer {
     while (performance.now() < deadline) {
       this.client ??= await this.dialect.connect('writer');
       const answers = await this.client.$transaction(
-        async (tx) => ((await this.dialect.lock(tx)) ? apply(tx, batch, this.ledgerFor(tx)) : undefined),
+        async (tx) => {
+          noteDialect(tx, this.dialect);
+          return (await this.dialect.lock(tx)) ? apply(tx, batch, this.ledgerFor(tx)) : undefined;
+        },
         { maxWait: 5000, timeout },
       );
       if (answers) return answers;
