@@ -2,6 +2,7 @@ import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { indexAccounts } from './domain/accounts/search-keys.js';
 import { pruneEvents } from './domain/events/retention.js';
+import { startChain } from './domain/events/start.js';
 import type { Destination } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
 import { sweep } from './domain/sessions/sweep.js';
@@ -123,6 +124,7 @@ async function assemble(
   cleanups.push(() => store.close());
   await indexAccounts(store);
   const services: Services = { config, store, clock, log, metrics: new Metrics() };
+  await startChain(services);
   const logins =
     config.web && (await (await import('./doors/web/services.js')).createLoginServices(services, config.web));
   const connections = [...(logins?.providers.values() ?? [])].map(({ connection }) => connection);

@@ -11,7 +11,7 @@ export async function withStore(
   use: (store: Store, config: Config) => Promise<void>,
 ): Promise<void> {
   const config = loadConfig(options.config);
-  const store = await openExistingStore(config.database);
+  const store = (await openExistingStore(config.database)).chainWith(config);
   try {
     await use(store, config);
   } catch (error) {

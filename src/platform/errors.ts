@@ -53,6 +53,10 @@ export const catalogue = {
   'slots-invalid': [502, "The app's slots are not the expected JSON, are too many, or are all faulty."],
   'database-unavailable': [503, 'The database is down, locked or full. Try again after Retry-After.'],
   'provider-unavailable': [503, "A provider's keys, or the ID token that a session needs, are out of reach."],
+  'chain-broken': [
+    409,
+    'The audit chain has no valid head, and new events are not sealed. Run "events verify".',
+  ],
   'not-ready': [503, 'The gateway is starting or stopping.'],
   'upstream-timeout': [504, 'fhir.upstream did not answer in time.'],
   'slots-timeout': [504, 'app.slots.url did not answer within app.slots.timeoutSeconds.'],

@@ -11,6 +11,7 @@ import { type ConfigOption, configOption, examples } from '../options.js';
 import { eventLayout, printInquiry, printRefusal } from '../print/inquiry.js';
 import { type FormatOptions, pagesOf, printList, withFormats } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
+import { chainCommands } from './events-chain.js';
 
 interface Options extends ConfigOption, FormatOptions {
   email?: string;
@@ -80,7 +81,7 @@ async function showEvents(store: Store, options: Options): Promise<void> {
 }
 
 export function eventsCommand(program: Command): void {
-  withFormats(program.command('events'))
+  const events = withFormats(program.command('events'))
     .description('list events, or tell why someone could not log in')
     .argument('[who]', 'an email, a sas_ref, an identifier or an account id', notEmpty)
     .option('--email <email>', "this person's events, and their account's state", notEmpty)
@@ -111,4 +112,5 @@ export function eventsCommand(program: Command): void {
         await showEvents(store, { ...options, ...target });
       });
     });
+  chainCommands(events);
 }

@@ -31,12 +31,16 @@ async function readSince(file?: string): Promise<PastEvent[]> {
 }
 
 async function run(file: string | undefined, options: Options): Promise<void> {
-  const { database, app } = loadConfig(options.config);
+  const config = loadConfig(options.config);
+  const { database, app } = config;
   const exported = await readSince(options.since);
   const { sequelOfRestore } = await import('../../domain/restore/sequel.js');
   const { carryOver } = await import('../../domain/restore/carry-over.js');
+  const { beginChain } = await import('../../domain/events/adopt.js');
   const time = new Date();
   async function amend(store: Store, replaced?: Salvage): Promise<[CarriedOver, string?]> {
+    // The backup may be from before the chain.
+    await beginChain(store.chainWith(config), time.getTime());
     const sequel = sequelOfRestore(exported, replaced);
     const settings = { all: options.all, webhooks: Boolean(app?.webhook) };
     return [await carryOver(store, sequel, { time }, settings), sequel.lastTime];

@@ -1,6 +1,7 @@
 import { OperatorError } from '../../platform/errors.js';
 import type { AccountRow, Db, Prisma } from '../../platform/store/dialect.js';
 import type { ErasedAppointments } from '../appointments/forget.js';
+import { deleteEvents } from '../events/chain.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
 import { type Account, nextVersion, presentAccount } from './account.js';
@@ -68,7 +69,7 @@ async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<
   const unlinked = await tx.session.findMany({ where: { accountId: null }, select: { id: true } });
   const id = { in: unlinked.map((session) => session.id).filter((other) => opened.has(other)) };
   return {
-    events: (await tx.event.deleteMany({ where })).count,
+    events: await deleteEvents(tx, where),
     sessions: await endSessions(tx, { id }, 'account-erased', at),
   };
 }
@@ -103,7 +104,7 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
   await tx.searchKey.deleteMany({ where: { accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
   await tx.delivery.deleteMany({ where: { queue: accountId } });
-  const { count } = await tx.event.deleteMany({ where: { accountId } });
+  const count = await deleteEvents(tx, { accountId });
   const traces = await eraseTraces(tx, names, at);
 
   // What follows is recorded after the deletion, for the app to hear of. It names nobody.

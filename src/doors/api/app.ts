@@ -10,6 +10,7 @@ import { createListener } from '../http/listener.js';
 import { guardRoutes } from './access.js';
 import { accountRoutes } from './account-routes.js';
 import { appointmentRoutes } from './appointment-routes.js';
+import { chainRoutes } from './chain-routes.js';
 import { healthRoutes, OPEN_ROUTES } from './health-routes.js';
 import { problem } from './schemas.js';
 import { type Logins, sessionRoutes } from './session-routes.js';
@@ -42,7 +43,7 @@ export async function buildApiApp(
   const app = createListener(services, {
     name: 'api',
     present: presentProblem,
-    quiet: [...OPEN_ROUTES, '/metrics', '/sessions/:id', '/events'],
+    quiet: [...OPEN_ROUTES, '/metrics', '/sessions/:id', '/events', '/events/head'],
   });
   app.addHook('onRequest', (_request, reply, done) => {
     reply.header('cache-control', 'no-store');
@@ -84,6 +85,7 @@ export async function buildApiApp(
     const { viatrajectoireRoutes } = await import('./viatrajectoire-routes.js');
     await viatrajectoireRoutes(app, services, connectors);
   }
+  chainRoutes(app, services);
   healthRoutes(app, services, isUp);
   app.get('/openapi.json', { config: { scope: 'any' }, schema: { hide: true } }, () => app.swagger());
   return app;

@@ -5,6 +5,7 @@ import { accountsOf, type Config } from '../../platform/config/schema.js';
 import { createSealer } from '../../platform/store/sealer.js';
 import { NotMigrated, openExistingStore, type Store } from '../../platform/store/store.js';
 import { checkAppointments } from './appointments.js';
+import { checkChain } from './chain.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 import { checkDisk, checkStore } from './storage.js';
 
@@ -69,6 +70,7 @@ export async function checkDatabase(config: Config, now: number): Promise<Findin
       ...(await attempt('database', () => checkStore(store, config))),
       ...(await attempt('sas', () => checkEnvironments(store, config))),
       ...(await attempt('secret', () => checkSecret(store, config))),
+      ...(await attempt('events', () => checkChain(store, config))),
       ...(await attempt('app.webhook', () => checkWebhooks(store, config, now))),
       ...(await attempt('sas', () => checkAppointments(store, config, now))),
     ];
