@@ -25,7 +25,7 @@ const SOURCES = {
 };
 
 const CONSUMER = `
-import { type Gateway, loadConfig, startGateway } from 'sas-gateway';
+import { type AnyConfig, type Config, type Gateway, loadConfig, startGateway } from 'sas-gateway';
 import { type Account, createClient } from 'sas-gateway/client';
 
 const config = loadConfig('sas-gateway.yaml');
@@ -34,6 +34,10 @@ const client = createClient({ url: gateway.addresses.api, token: config.api.toke
 const account: Account | null = await client.getAccount('no-such-account');
 console.log(JSON.stringify({ account }));
 await gateway.close();
+
+export const fhir: string[] = [(config satisfies Config).fhir.baseUrl, gateway.addresses.fhir];
+const relay: AnyConfig = { ...config, fhir: undefined, sas: {} };
+export const startRelay = () => startGateway(relay);
 
 // Were the types lost on the way, these would compile.
 // @ts-expect-error
