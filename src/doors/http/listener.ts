@@ -18,7 +18,7 @@ declare module 'fastify' {
 }
 
 export interface ListenerOptions {
-  name: 'fhir' | 'web' | 'api';
+  name: 'fhir' | 'web' | 'api' | 'console';
   https?: ServerOptions;
   trustedProxies?: string[];
   /** A fault as this listener's callers expect it. */
@@ -60,7 +60,7 @@ function observe(
   );
 }
 
-/** A Fastify instance with the limits, logs, metrics and single error handler that the three listeners share. */
+/** A Fastify instance with the limits, logs, metrics and single error handler that the listeners share. */
 export function createListener(services: Services, options: ListenerOptions): FastifyInstance {
   async function fail(error: unknown, request: FastifyRequest, reply: FastifyReply): Promise<FastifyReply> {
     lingerAfterAnswer(request.raw);

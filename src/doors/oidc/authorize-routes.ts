@@ -55,7 +55,7 @@ export function authorizeRoutes(routes: FastifyInstance, services: OidcServices,
       return reply
         .code(400)
         .type(HTML_TYPE)
-        .send(badRequestPage(request.id, `${error}: ${cause}`));
+        .send(badRequestPage(request.id, `${error}: ${cause}`, services.app));
     };
     if (String(new URLSearchParams(keep(given) as Record<string, string>)).length > MAX_LENGTH)
       return stop('invalid_request', `the parameters are over ${MAX_LENGTH} characters`);
@@ -117,13 +117,16 @@ export function authorizeRoutes(routes: FastifyInstance, services: OidcServices,
     if (!posting?.postTo || clock() >= posting.until)
       throw expired('The answer to post is over a minute old.');
     return reply
-      .header('content-security-policy', `${contentSecurityPolicy(web.baseUrl)}; ${POSTING_POLICY}`)
+      .header(
+        'content-security-policy',
+        `${contentSecurityPolicy(web.baseUrl, services.app)}; ${POSTING_POLICY}`,
+      )
       .type(HTML_TYPE)
-      .send(postingPage(posting));
+      .send(postingPage(posting, services.app));
   });
 
   routes.get('/notice', (request, reply) => {
     const reference = /^[\da-f]{12}$/.exec(queryOf(request).get('sas_ref') ?? '')?.[0];
-    return reply.type(HTML_TYPE).send(noticePage(reference));
+    return reply.type(HTML_TYPE).send(noticePage(reference, services.app));
   });
 }

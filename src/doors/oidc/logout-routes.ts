@@ -70,7 +70,7 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
     return reply
       .code(400)
       .type(HTML_TYPE)
-      .send(badRequestPage(request.id, `invalid_request: ${cause}`));
+      .send(badRequestPage(request.id, `invalid_request: ${cause}`, services.app));
   }
 
   routes.route({
@@ -89,7 +89,7 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
         logout.client?.redirectUris.map((uri) => new URL('/', uri).href) ?? [];
       return reply
         .type(HTML_TYPE)
-        .send(logoutPage(linkTo(services, '/oidc/logout/confirm', logout.parameters), back));
+        .send(logoutPage(linkTo(services, '/oidc/logout/confirm', logout.parameters), back, services.app));
     },
   });
 

@@ -39,7 +39,7 @@ export function buildWebApp(services: WebServices, tls?: ServerOptions): Fastify
   const origins = new WeakMap<Fault, string | undefined>();
   const pageHeaders = {
     'cache-control': 'no-store',
-    'content-security-policy': contentSecurityPolicy(web.baseUrl),
+    'content-security-policy': contentSecurityPolicy(web.baseUrl, services.app),
     'referrer-policy': 'same-origin',
     'x-content-type-options': 'nosniff',
   };
@@ -76,7 +76,7 @@ export function buildWebApp(services: WebServices, tls?: ServerOptions): Fastify
     trustedProxies: web.trustedProxies,
     present: (fault, reference) => ({
       type: HTML_TYPE,
-      body: failurePage(fault.status, reference, hosts.loginUrl(origins.get(fault))),
+      body: failurePage(fault.status, reference, hosts.loginUrl(origins.get(fault)), services.app),
     }),
     onFault,
     quiet: [`${prefix}/auth`, `${prefix}/jwks.json`, `${prefix}/oidc/jwks`],

@@ -97,7 +97,7 @@ export function loginRoutes(routes: FastifyInstance, services: LoginServices): v
     if (attempt.stage === 'done') return proceed(reply, { location: attempt.destination.returnTo });
     if (!app.terms) return proceed(reply, loginAgain(services, attempt));
     const action = linkTo(services, '/terms', { login, version: app.terms.version });
-    return reply.type(HTML_TYPE).send(termsPage(action, app.terms, attempt.user.person));
+    return reply.type(HTML_TYPE).send(termsPage(action, app.terms, attempt.user.person, app));
   });
 
   // Only the browser that logged in knows the `login` token, which therefore guards against CSRF too.

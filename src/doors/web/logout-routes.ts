@@ -40,7 +40,7 @@ export function logoutRoutes(routes: FastifyInstance, services: LoginServices): 
     const { origin, own, here } = placesOf(request);
     if (here !== own && sessionCookie(request) === undefined) return reply.redirect(own, 303);
     const appUrl = origin === hosts.base ? app.baseUrl : origin + new URL(app.baseUrl).pathname;
-    return reply.type(HTML_TYPE).send(logoutPage(here, appUrl));
+    return reply.type(HTML_TYPE).send(logoutPage(here, appUrl, app));
   });
 
   routes.post('/logout', { onRequest: limiter(routes, services) }, async (request, reply) => {

@@ -1,6 +1,7 @@
 import { faultOfUrl } from '../store/address.js';
 import { tokenFaults } from './api-tokens.js';
 import { bookingNeeds } from './booking.js';
+import { brandingFaults } from './branding.js';
 import { consoleFaults } from './console.js';
 import type { ConfigFault } from './interpolate.js';
 import { oidcFaults, sparedByOidc } from './oidc.js';
@@ -140,5 +141,6 @@ export const checks: Check[] = [
   oidcFaults,
   bookingNeeds,
   consoleFaults,
+  brandingFaults,
   completeProviders,
 ];
