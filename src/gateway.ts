@@ -5,7 +5,6 @@ import { pruneEvents } from './domain/events/retention.js';
 import { startChain } from './domain/events/start.js';
 import type { Destination } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
-import { sweep } from './domain/sessions/sweep.js';
 import { buildApiApp } from './doors/api/app.js';
 import { registerGauges } from './doors/api/gauges.js';
 import type { WebServices } from './doors/web/services.js';
@@ -86,7 +85,8 @@ function startJobs(
     every(SECOND, 'crl', () => trust.maintain());
     cleanups.push(() => trust.stop());
   }
-  if (logins) every(30 * SECOND, 'sweep', () => sweep(logins));
+  if (logins)
+    every(30 * SECOND, 'sweep', async () => (await import('./domain/sessions/sweep.js')).sweep(logins));
 
   for (const destination of destinations) {
     const dispatcher = new Dispatcher(services, destination);
