@@ -15,6 +15,15 @@ export interface RowFault extends Finding {
   dropped: Dropped;
 }
 
+/** A finding as a sentence, with its cost if it is a fault. */
+export function describeFinding({ path, cause, dropped }: Finding & { dropped?: Dropped }): string {
+  // An agenda's link is shared by its slots.
+  const cost = /^agendas\[\d+\]\.url$/.test(path)
+    ? 'Slots with no link of their own are'
+    : `The ${dropped} is`;
+  return `${path} ${cause}.${dropped ? ` ${cost} left out.` : ''}`;
+}
+
 /** Collects what is wrong in one answer. Every fault is counted, and the first `keep` of each cost are kept. */
 export class Findings {
   readonly faults: RowFault[] = [];

@@ -88,7 +88,7 @@ export function readSlotQuery(searched: Searched, query: string): Search {
     value: cleanText(value),
   }));
   for (const { name, value } of pairs) {
-    if (name === '_format' && !/json/i.test(value))
+    if (name === '_format' && !/json|^$/i.test(value))
       throw new Fault('format-unsupported', 'Only JSON is offered.');
     if (names.includes(name) || HARMLESS.test(name)) continue;
     throw invalid(`The parameter ${quoted(name)} is not supported. Use ${names.join(', ')}.`);

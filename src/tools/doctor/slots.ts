@@ -1,6 +1,7 @@
 import { randomBytes, randomUUID } from 'node:crypto';
 import type { SlotRequest } from '../../client/slot-types.js';
 import type { Search } from '../../domain/slots/agenda.js';
+import { describeFinding } from '../../domain/slots/findings.js';
 import { readAnswer } from '../../domain/slots/read-answer.js';
 import { slotRequest } from '../../domain/slots/request.js';
 import { slotSource } from '../../partners/app/slots.js';
@@ -43,10 +44,7 @@ function some(texts: string[], finding: typeof ok): Finding[] {
 function judge(answer: unknown, app: AppConfig, search: Search): Finding[] {
   const settings = { zone: zoneNamed(app.timeZone), isAppUrl: appUrlMatcher(app) };
   const { agendas, faults } = readAnswer(answer, { ...settings, search });
-  const faulty = some(
-    faults.map(({ path, cause, dropped }) => `${path} ${cause}. The ${dropped} is left out.`),
-    failure,
-  );
+  const faulty = some(faults.map(describeFinding), failure);
   if (search.nationalIds[0] === NOBODY) {
     return [
       ok(
@@ -63,7 +61,7 @@ function judge(answer: unknown, app: AppConfig, search: Search): Finding[] {
     );
     return (total > 0 ? ok : warning)(KEY, `Slots of ${id} in the next three days: ${total}.`);
   });
-  const wanted = readAnswer(answer, settings).warnings.map(({ path, cause }) => `${path} ${cause}.`);
+  const wanted = readAnswer(answer, settings).warnings.map(describeFinding);
   return [...offers, ...faulty, ...some(wanted, warning)];
 }
 

@@ -2,6 +2,7 @@
 import { Ajv, type ErrorObject } from 'ajv';
 import type { AppointmentReport } from '../../client/appointment-types.js';
 import { readDetails } from '../../domain/appointments/read-report.js';
+import { describeFinding } from '../../domain/slots/findings.js';
 import { isSlotAnswer, readAnswer } from '../../domain/slots/read-answer.js';
 import { appointmentReport } from '../../doors/api/appointment-schemas.js';
 import { appUrlMatcher } from '../../platform/config/origins.js';
@@ -42,8 +43,8 @@ function reviewSlots(json: Json, app?: AppConfig): Review {
   const slots = agendas.reduce((sum, agenda) => sum + agenda.slots.length, 0);
   return {
     text: `The app's slots: ${count(slots, 'slot')} to offer, in ${count(agendas.length, 'agenda')}`,
-    faults: faults.map(({ path, cause, dropped }) => `${path} ${cause}. The ${dropped} is left out.`),
-    warnings: warnings.map(({ path, cause }) => `${path} ${cause}.`),
+    faults: faults.map(describeFinding),
+    warnings: warnings.map(describeFinding),
     notes: isAppUrl ? [] : ["The links' origins were not checked: no configuration gives app.baseUrl."],
   };
 }

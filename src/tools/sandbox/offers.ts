@@ -1,6 +1,6 @@
 // Reads a bundle as the SAS would show it. It may come from fhir.upstream, so nothing in it is taken for granted.
 import { isHttpUrl, isLoopbackUrl } from '../../platform/config/addresses.js';
-import { isRecord } from '../../platform/text/clean.js';
+import { at } from '../qa/bundle/reading.js';
 
 /** One Schedule, with its slots in order. */
 export interface Offer {
@@ -10,12 +10,8 @@ export interface Offer {
   slots: { start: string; link?: string; cpts?: string }[];
 }
 
-/** Every value at a dotted path, through arrays. */
-export function valuesAt(root: unknown, path: string): unknown[] {
-  const step = (values: unknown[], key: string): unknown[] =>
-    values.flatMap((value) => (isRecord(value) ? (value[key] ?? []) : []));
-  return path.split('.').reduce(step, [root].flat());
-}
+const valuesAt = (roots: unknown, path: string): unknown[] =>
+  [roots].flat().flatMap((root) => at(root, path));
 
 export const textAt = (root: unknown, path: string): string =>
   valuesAt(root, path).find((value) => typeof value === 'string') ?? '';

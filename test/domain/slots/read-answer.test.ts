@@ -1,5 +1,6 @@
 import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
+import { describeFinding } from '../../../src/domain/slots/findings.js';
 import { readAnswer } from '../../../src/domain/slots/read-answer.js';
 import { readPackageJson } from '../../../src/platform/package.js';
 import { agenda, APP, BLANC, CPTS, place, searched, slot, sosAgenda } from '../../support/agendas.js';
@@ -150,6 +151,12 @@ test("a slot with its own link outlives a fault in its agenda's", () => {
   const slots = [slot(), slot({ url: `${APP}/?a` })];
   expect(searched([agenda({ url: 'https://other.example', slots })]).slots).toMatchObject([
     { comment: `${APP}/?a` },
+  ]);
+});
+
+test("a fault in an agenda's link says which slots it costs", () => {
+  expect(searched([agenda({ url: '/42' })]).faults.map(describeFinding)).toEqual([
+    expect.stringMatching(/^agendas\[0\].url must be .*\. Slots with no link of their own are left out\.$/),
   ]);
 });
 

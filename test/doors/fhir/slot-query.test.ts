@@ -47,7 +47,7 @@ test.each([
     '_include=Slot:schedule&_include:iterate=Schedule:actor&_count=1000&_format=application/fhir+json',
     'practitioner',
   ],
-  ['_include=Slot:schedule,Slot:service-type-reference&_sort=start&_total=accurate', 'cpts'],
+  ['_include=Slot:schedule,Slot:service-type-reference&_sort=start&_total=accurate&_format=', 'cpts'],
   ['_include=Slot%3Aservice-type-reference&_include:iterate=HealthcareService:organization', 'cpts'],
 ])('%s is the flow %s', (more, flow) => {
   expect(read({ more }).flow).toBe(flow);

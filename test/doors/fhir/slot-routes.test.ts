@@ -4,6 +4,7 @@ import { gzipSync } from 'node:zlib';
 import { Fhir } from 'fhir';
 import { beforeEach, expect, test } from 'vitest';
 import { verifySlotRequest } from '../../../src/client/index.js';
+import { DEVELOPMENT_CLIENT } from '../../../src/platform/pki/development.js';
 import { agenda, APP, CPTS, place, RENNES, ROUX, slot, sosAgenda } from '../../support/agendas.js';
 import { startTestGateway } from '../../support/gateway.js';
 import { expectOutcome } from '../../support/outcomes.js';
@@ -152,6 +153,15 @@ test('other requests still go to fhir.upstream, and so do searches without app.s
     expect(body.rest[0].resource.map(({ type }) => type)).toEqual(types);
     expect(new Fhir().validate(body).valid).toBe(true);
   }
+});
+
+test("an environment that shares another's accounts searches under its own name", async () => {
+  const sas = {
+    'sas-integration': { clients: [{ cn: 'another', ou: '1' }] },
+    'sas-preprod': { accounts: 'sas-integration', clients: [DEVELOPMENT_CLIENT] },
+  };
+  await (await start({}, {}, { sas })).fhir(SEARCH);
+  expect(requestOf(asked[0]).environment).toBe('sas-preprod');
 });
 
 test('a link may be on any of app.origins', async () => {
