@@ -7,6 +7,7 @@ import type { Destination } from './domain/outbox/destination.js';
 import { Dispatcher } from './domain/outbox/dispatcher.js';
 import { buildApiApp } from './doors/api/app.js';
 import { registerGauges } from './doors/api/gauges.js';
+import type { Examine } from './doors/console/services.js';
 import type { WebServices } from './doors/web/services.js';
 import { webhooks } from './partners/app/webhooks.js';
 import { type Clock, DAY, HOUR, SECOND } from './platform/clock.js';
@@ -27,11 +28,13 @@ export interface GatewayOptions {
   clock?: Clock;
   /** A pino logger. By default, JSON lines go to standard output. */
   log?: Logger;
+  /** The checks that the console's home page shows. `serve` gives those of `doctor`. */
+  examine?: Examine;
 }
 
 export interface Gateway {
   /** Where each listener is bound, which tells the port when `listen` gives 0. Without `fhir`, that one is ''. */
-  addresses: { fhir: string; api: string; web?: string };
+  addresses: { fhir: string; api: string; web?: string; console?: string };
   /** Reads every certificate, CA and CRL again, as SIGHUP does for `serve`. */
   reload(): Promise<void>;
   /** Finishes the requests in progress, then stops. */
@@ -41,8 +44,8 @@ export interface Gateway {
 /** What to undo at shutdown, last first. */
 type Cleanups = (() => unknown)[];
 
-/** How long shutdown waits for the requests in progress on each listener. All three must fit in `serve`'s 25 s. */
-const DRAIN_MS = 7 * SECOND;
+/** How long shutdown waits for the requests in progress on each listener. All must fit in `serve`'s 25 s. */
+const drainMs = (key: string): number => (key === 'console' ? 1 : 7) * SECOND;
 
 async function listen(
   app: FastifyInstance,
@@ -53,7 +56,7 @@ async function listen(
   cleanups.push(async () => {
     // A connection that finishes its request during shutdown would otherwise be kept alive.
     const idle = setInterval(() => app.server.closeIdleConnections(), 50);
-    const patience = setTimeout(() => app.server.closeAllConnections(), DRAIN_MS);
+    const patience = setTimeout(() => app.server.closeAllConnections(), drainMs(key));
     await app.close();
     clearInterval(idle);
     clearTimeout(patience);
@@ -119,6 +122,7 @@ async function assemble(
   clock: Clock,
   log: Logger,
   cleanups: Cleanups,
+  examine?: Examine,
 ): Promise<Omit<Gateway, 'close'>> {
   const store = await openStore(config.database);
   cleanups.push(() => store.close());
@@ -149,7 +153,14 @@ async function assemble(
   await reloader.watch(...(trust?.reloadables() ?? []), ...certificates);
   await trust?.load();
   for (const certificate of certificates) await certificate.load();
-  registerGauges(services, { trust, reloader, certificates });
+  const watched = { trust, reloader, certificates };
+  registerGauges(services, watched);
+
+  const [fhirApp, destinations] = [fhir?.build(), partners.map(([destination]) => destination)];
+  const parts = { ...services, watched, destinations, examine };
+  const support =
+    config.console &&
+    (await (await import('./doors/console/open.js')).createConsole(parts, config.console, fhirApp));
 
   const web = logins && (await import('./doors/web/app.js'));
   const open = (key: string, address: string, app: FastifyInstance, tls?: ServerTls): Promise<string> => {
@@ -160,17 +171,14 @@ async function assemble(
   let up = false;
   const addresses = {
     api: await open('api', config.api.listen, await buildApiApp(services, logins, () => up, connectors)),
-    fhir: fhir ? await open('fhir', fhir.listen, fhir.build(), fhir.tls) : '',
+    fhir: fhir && fhirApp ? await open('fhir', fhir.listen, fhirApp, fhir.tls) : '',
     web:
       web &&
       logins &&
       (await open('web', logins.web.listen, web.buildWebApp(logins, webTls?.options), webTls)),
+    ...(support && { console: await open('console', support.listen, support.app, support.tls) }),
   };
-  startJobs(
-    services,
-    { trust, reloader, logins, destinations: partners.map(([destination]) => destination) },
-    cleanups,
-  );
+  startJobs(services, { trust, reloader, logins, destinations }, cleanups);
   up = true;
   cleanups.push(() => (up = false));
   return { addresses, reload: () => reloader.reload('all') };
@@ -192,7 +200,7 @@ export async function startGateway(config: Config, options: GatewayOptions = {})
       }
     })());
   try {
-    const gateway = await assemble(config, clock, log, cleanups);
+    const gateway = await assemble(config, clock, log, cleanups, options.examine);
     log.info({ ...gateway.addresses, fhir: gateway.addresses.fhir || undefined }, 'ready');
     return { ...gateway, close };
   } catch (error) {

@@ -6,6 +6,7 @@ import { accountsCommand } from './commands/accounts.js';
 import { appointmentsCommand } from './commands/appointments.js';
 import { backupCommand } from './commands/backup.js';
 import { checkCommand } from './commands/check.js';
+import { consoleCommand } from './commands/console.js';
 import { csrCommand } from './commands/csr.js';
 import { demoCommand } from './commands/demo.js';
 import { doctorCommand } from './commands/doctor.js';
@@ -33,6 +34,7 @@ const commands = [
   validateCommand,
   checkCommand,
   doctorCommand,
+  consoleCommand,
   accountsCommand,
   eventsCommand,
   webhooksCommand,

@@ -3,6 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import closeWithGrace from 'close-with-grace';
 import type { Command } from 'commander';
 import pino, { type DestinationStream } from 'pino';
+import type { Examine } from '../../doors/console/services.js';
 import { loadConfig } from '../../platform/config/load.js';
 import { createLogger } from '../../platform/log.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
@@ -26,6 +27,10 @@ function limitMemory(): void {
   setFlagsFromString('--heap-growing-percent=60');
 }
 
+/** Loaded when the console's home page first asks. */
+const examine: Examine = async (services, offline) =>
+  (await import('../../tools/doctor/doctor.js')).examineRunning(services, offline);
+
 export function serveCommand(program: Command): void {
   program
     .command('serve')
@@ -36,7 +41,9 @@ export function serveCommand(program: Command): void {
       const config = loadConfig(options.config);
       const log = createLogger(config.logLevel, logDestination());
       limitMemory();
-      const starting = import('../../gateway.js').then(({ startGateway }) => startGateway(config, { log }));
+      const starting = import('../../gateway.js').then(({ startGateway }) =>
+        startGateway(config, { log, examine }),
+      );
 
       // Signals are taken before the start ends: an early SIGHUP would otherwise kill the process.
       const started = starting.catch(() => undefined);

@@ -81,6 +81,7 @@ async function revoke(
   const isNew = async (id: number): Promise<boolean> => (await tx.event.count({ where: { id } })) === 0;
   const held = new Set((await tx.session.findMany({ select: { id: true } })).map(({ id }) => id));
   await tx.loginAttempt.deleteMany();
+  await tx.consolePass.deleteMany();
   await endSessions(tx, {}, 'restored', at);
   for (const session of sequel.sessions.values()) {
     const { sessionId, accountId } = session;

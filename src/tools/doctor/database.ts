@@ -56,12 +56,12 @@ async function checkWebhooks(store: Store, config: Config, now: number): Promise
 }
 
 /** The database, and what can only be checked against it. */
-export async function checkDatabase(config: Config, now: number): Promise<Finding[]> {
+export async function checkDatabase(config: Config, now: number, open?: Store): Promise<Finding[]> {
   const disk = await attempt('database', () => Promise.resolve(checkDisk(config.database)));
   const rest = await attempt('database', async () => {
     let store: Store;
     try {
-      store = await openExistingStore(config.database);
+      store = open ?? (await openExistingStore(config.database));
     } catch (error) {
       if (error instanceof NotMigrated) return [warning('database', error.message)];
       throw error;
@@ -74,7 +74,7 @@ export async function checkDatabase(config: Config, now: number): Promise<Findin
       ...(await attempt('app.webhook', () => checkWebhooks(store, config, now))),
       ...(await attempt('sas', () => checkAppointments(store, config, now))),
     ];
-    await store.close();
+    if (!open) await store.close();
     return findings;
   });
   // A journal that is being reused still takes a write.

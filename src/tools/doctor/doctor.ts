@@ -4,6 +4,8 @@ import { providersOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import { readCertificates } from '../../platform/pki/certificates.js';
+import type { Services } from '../../platform/services.js';
+import type { Store } from '../../platform/store/store.js';
 import { checkReporting } from './appointments.js';
 import { checkAuthorities } from './authorities.js';
 import { checkListener } from './certificates.js';
@@ -19,6 +21,42 @@ export interface Diagnosis {
   findings: Finding[];
   sheets: Sheet[];
 }
+
+async function examine(
+  config: Config,
+  now: number,
+  offline: boolean,
+  sought?: Sought,
+  store?: Store,
+): Promise<Finding[]> {
+  const { fhir, web } = config;
+  const findings = await Promise.all([
+    ...(fhir ? [checkListener(config, 'fhir.tls', fhir, now)] : []),
+    ...(web ? [checkListener(config, 'web.tls', web, now)] : []),
+    checkListener(config, 'console.tls', { baseUrl: '', ...config.console }, now),
+    attempt('fhir.trust.ca', async () => {
+      if (!fhir) return [];
+      const authorities = await readCertificates(fhir.trust.ca);
+      const crls = await checkCrls({ ...config, fhir }, authorities, now, offline);
+      return [...checkAuthorities(config, authorities, now), ...crls];
+    }),
+    checkDatabase(config, now, store),
+    checkSlots(config, now, offline, sought),
+    checkReporting(config, now, offline),
+    config.viatrajectoire
+      ? import('./viatrajectoire.js').then(({ checkViatrajectoire }) =>
+          checkViatrajectoire(config, now, offline),
+        )
+      : [],
+    Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
+    ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
+  ]);
+  return [...checkSpelling(config), ...findings.flat()];
+}
+
+/** For the console: the same checks, on a gateway's own configuration and store. */
+export const examineRunning = ({ config, clock, store }: Services, offline: boolean): Promise<Finding[]> =>
+  examine(config, clock(), offline, undefined, store);
 
 /** `offline` contacts no partner and fetches no CRL. The database is still opened. */
 export async function diagnose(
@@ -37,33 +75,9 @@ export async function diagnose(
     return { findings: faults.map(({ key, text }) => failure(key, text)), sheets: [] };
   }
 
-  const { fhir, web } = config;
-  const findings = await Promise.all([
-    ...(fhir ? [checkListener(config, 'fhir.tls', fhir, now)] : []),
-    ...(web ? [checkListener(config, 'web.tls', web, now)] : []),
-    attempt('fhir.trust.ca', async () => {
-      if (!fhir) return [];
-      const authorities = await readCertificates(fhir.trust.ca);
-      const crls = await checkCrls({ ...config, fhir }, authorities, now, offline);
-      return [...checkAuthorities(config, authorities, now), ...crls];
-    }),
-    checkDatabase(config, now),
-    checkSlots(config, now, offline, sought),
-    checkReporting(config, now, offline),
-    config.viatrajectoire
-      ? import('./viatrajectoire.js').then(({ checkViatrajectoire }) =>
-          checkViatrajectoire(config, now, offline),
-        )
-      : [],
-    Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
-    ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
-  ]);
+  const findings = await examine(config, now, offline, sought);
   return {
-    findings: [
-      ok('configuration', `${configPath(file)} is valid.`),
-      ...checkSpelling(config),
-      ...findings.flat(),
-    ],
+    findings: [ok('configuration', `${configPath(file)} is valid.`), ...findings],
     sheets: sheetsOf(config),
   };
 }
