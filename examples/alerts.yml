@@ -120,3 +120,9 @@ groups:
         labels: { severity: warning }
         annotations:
           summary: A certificate, CA or CRL file is broken, and the next start will fail. The log names it.
+
+      - alert: SasGatewayAuditChainBroken
+        expr: resets(sas_gateway_audit_chain_position[1d]) > 0 or sas_gateway_audit_chain_position < 0
+        labels: { severity: warning }
+        annotations:
+          summary: The audit chain has gone back, or has no valid head. Unless you restored a backup, run "events verify".

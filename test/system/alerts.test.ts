@@ -30,6 +30,8 @@ const CASES = [
   ['CertificateExpiring', 'sas_gateway_certificate_expiry_timestamp_seconds', '2500000x120', '2700000x120'],
   ['CrlStale', 'sas_gateway_crl_next_update_timestamp_seconds', '3600x120', '86400x120'],
   ['ReloadFailed', 'sas_gateway_reload_failures', '0x100 1x20', '0x119 1'],
+  ['AuditChainBroken', 'sas_gateway_audit_chain_position', '0+1x110 90x10', '0+1x120'],
+  ['AuditChainBroken', 'sas_gateway_audit_chain_position', '-1x120', '0x120'],
 ];
 
 function promtool(...args) {

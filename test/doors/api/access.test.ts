@@ -30,6 +30,7 @@ test("the OpenAPI document gives each route's scope", () => {
     'GET /accounts': 'accounts',
     'GET /accounts/{id}': 'accounts',
     'GET /events': 'events',
+    'GET /events/head': 'events',
     'POST /tickets/redeem': 'sessions',
     'GET /sessions/{id}': 'sessions',
     'DELETE /sessions/{id}': 'sessions',

@@ -122,6 +122,7 @@ describe('with logins', async () => {
       'GET /appointments',
       'GET /appointments/{id}',
       'GET /events',
+      'GET /events/head',
       'GET /healthz',
       'GET /metrics',
       'GET /readyz',
