@@ -100,6 +100,7 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
   const { eraseAppointments } = await import('../appointments/forget.js');
   const appointments = await eraseAppointments(tx, accountId, force);
   const names = await namesOf(tx, account);
+  const logouts = await (await import('../oidc/logouts.js')).owedLogouts(tx, accountId);
   await tx.account.delete({ where: { id: accountId } });
   await tx.searchKey.deleteMany({ where: { accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
@@ -109,7 +110,12 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
 
   // What follows is recorded after the deletion, for the app to hear of. It names nobody.
   const data = anonymous(account, at);
-  await recordEvents(tx, at, { type: 'account.deactivated', accountId, version: data.version, data });
+  await recordEvents(
+    tx,
+    at,
+    { type: 'account.deactivated', accountId, version: data.version, data },
+    ...logouts,
+  );
   const sessions = await endSessions(tx, { accountId }, 'account-erased', at);
   return { accountId, events: count + traces.events, sessions: sessions + traces.sessions, ...appointments };
 }
