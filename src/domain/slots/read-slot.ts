@@ -22,7 +22,7 @@ const FRAGMENT = "has a fragment: an anchor is dropped, and any other swallows t
 
 /** The `url` of a slot or an agenda. */
 export function readLink(row: Row, read: Reader<string>): string | undefined {
-  const warned = (value: string): ReturnType<Reader<string>> => {
+  const warned: Reader<string> = (value: string) => {
     if (value.includes('#')) row.warn('url', FRAGMENT);
     return read(value as never);
   };
