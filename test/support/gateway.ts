@@ -60,13 +60,14 @@ export function callers(addresses) {
   };
 }
 
-/** The real gateway, in this process, until the test ends. Options other than `clock` are configuration keys. */
-export async function startTestGateway({ clock = movableClock(), ...overrides } = {}) {
+/** The real gateway, in this process, until the test ends. Options other than `clock` and `examine` are configuration keys. */
+export async function startTestGateway({ clock = movableClock(), examine = undefined, ...overrides } = {}) {
   const { folder, document } = await prepareGateway(overrides);
   const config = parseConfig(document, { directory: folder, env: {} });
   const logs = [];
   const gateway = await startGateway(config, {
     clock,
+    examine,
     log: createLogger('debug', { write: (line) => logs.push(line) }),
   });
   // A connection of the test's own, as another process would have.

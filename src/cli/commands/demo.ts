@@ -135,6 +135,7 @@ function welcome(demo: Demo, ownApp: boolean): string[] {
     `  tail -f ${quoted(files.log)}`,
     '',
     ...(ownApp ? appLines(demo) : []),
+    `Open the support console: ${setup.sandboxUrl}/console`,
     `Open the sandbox: ${setup.sandboxUrl}`,
     'Ctrl-C stops it and removes its files.',
   ];

@@ -17,7 +17,9 @@ import {
   organisationSubject,
   writePki,
 } from '../../platform/pki/development.js';
+import { examineRunning } from '../doctor/doctor.js';
 import { replay, type ReplayResult } from '../qa/replay.js';
+import { consoleLink } from './console-link.js';
 import { exampleApp } from './example-app.js';
 import { pathUnder } from './oidc.js';
 import { listen, reservePorts } from './ports.js';
@@ -89,6 +91,7 @@ export async function startDemo(folder: string, options: DemoOptions): Promise<D
   const mails: Mail[] = [];
   const pages = await buildSandboxServer({
     ...{ ...sandbox, psc, agendaUrl: setup.editor.agendaUrl },
+    consoleLink: () => consoleLink(config),
     mails: options.editor ? undefined : mails,
   });
   // One port serves all that needs a client certificate.
@@ -103,6 +106,9 @@ export async function startDemo(folder: string, options: DemoOptions): Promise<D
 
   release();
   await Promise.all(servers.map(([server, port]) => listen(server, port)));
-  await startGateway(config, { log: createLogger(config.logLevel, destination(files.log)) });
+  await startGateway(config, {
+    log: createLogger(config.logLevel, destination(files.log)),
+    examine: examineRunning,
+  });
   return { setup, files, directory, replayed: await replay(receiver, [packagePath('examples/fixtures')]) };
 }

@@ -22,6 +22,11 @@ export function homeRoutes(app: FastifyInstance, sandbox: Sandbox): void {
     return homePage(sandbox, deskOf(request, roster), kind, found);
   });
 
+  if (sandbox.consoleLink) {
+    const { consoleLink } = sandbox;
+    app.get('/console', async (_request, reply) => reply.redirect(await consoleLink(), 303));
+  }
+
   app.post<Route>('/', { schema: { querystring: query, body: form } }, ({ query, body }, reply) => {
     directory[listOf(query.search)] = body.ids.match(/[^\s,;]+/g) ?? [];
     return reply.redirect(`/?search=${query.search}`, 303);

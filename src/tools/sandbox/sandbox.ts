@@ -30,6 +30,8 @@ export interface Sandbox {
   sas: Provider;
   /** In the demo alone. */
   psc?: Provider;
+  /** In the demo alone. Each call makes a link that opens the gateway's console. */
+  consoleLink?: () => Promise<string>;
   /** Newest first. Absent when slots lead to an editor's own app. */
   mails?: Mail[];
 }

@@ -100,6 +100,7 @@ export function configurationOf(setup: Setup): object {
     },
     web: { listen: `127.0.0.1:${ports.web}`, baseUrl: setup.webUrl },
     api: { listen: `127.0.0.1:${ports.api}`, token: editor.apiToken },
+    console: { listen: '127.0.0.1:0' },
     app: {
       baseUrl: new URL(editor.agendaUrl).origin,
       loginUrl: editor.loginUrl,

@@ -95,6 +95,7 @@ export function homePage(sandbox: Sandbox, desk: Desk | undefined, kind: SearchK
           Sa <a href="${stage.loginUrl}">page de connexion</a> ouvre le même compte, sans l’habilitation de
           régulateur.
         </p>
+        ${sandbox.consoleLink && html`<p>Sa <a href="/console">console d’assistance</a> dit qui peut se connecter, et sinon pourquoi.</p>`}
         ${mails && mailbox(mails)}
       </section>`,
     'wide',
