@@ -107,6 +107,17 @@ describe.each(databases)('on %s', async (database) => {
     expect(await refusalOf(token)).toMatch(/^account-inactive/);
   });
 
+  test("with several hosts, the identity names the one asked, which must be the app's", async () => {
+    const origin = 'https://clinic.editor.example';
+    const other = await world.replica({ app: { origins: [origin] }, web: { trustedProxies: ['127.0.0.1'] } });
+    const token = await newToken();
+    const at = (host) => ask(token, other, { 'x-forwarded-host': host });
+    expect((await verify((await at('clinic.editor.example')).headers['x-sas-identity'])).appOrigin).toBe(
+      origin,
+    );
+    expect((await at('elsewhere.example')).status).toBe(401);
+  });
+
   test('a token does not skip the terms', async () => {
     const other = await world.replica({ app: { terms: { version: '1', url: `${APP}/cgu` } } });
     expect(await refusalOf(await newToken(), other)).toMatch(/^terms-required/);
