@@ -35,7 +35,11 @@ const textOf = (node?: Element): string => node?.textContent?.trim() ?? '';
 /** The root, or what is wrong with the document. */
 function parse({ headers, body }: Answer): Element | string {
   try {
-    const text = decodeText(body, /charset="?([\w-]+)/i.exec(String(headers['content-type']))?.[1]);
+    const [, charset] =
+      /charset="?([\w-]+)/i.exec(String(headers['content-type'])) ??
+      /^<\?xml[^>]+encoding=["']([\w-]+)/.exec(body.toString('latin1', 0, 100)) ??
+      [];
+    const text = decodeText(body, charset);
     // Before the parser sees it, so that no entity is ever expanded or fetched.
     if (/<!(DOCTYPE|ENTITY)/i.test(text)) return 'a web page or a DTD, which is refused';
     // XML 1.0's line ends. The parser's default is 1.1's, which has more.
@@ -43,8 +47,10 @@ function parse({ headers, body }: Answer): Element | string {
     const parser = new DOMParser({ onError: onErrorStopParsing, locator: false, normalizeLineEndings });
     const root = parser.parseFromString(text.trim(), 'text/xml').documentElement;
     return root?.localName === 'Envelope' ? root : 'no SOAP envelope';
-  } catch {
-    return 'something other than well-formed XML';
+  } catch (error) {
+    return error instanceof Fault
+      ? 'bytes that are not in their charset'
+      : 'something other than well-formed XML';
   }
 }
 

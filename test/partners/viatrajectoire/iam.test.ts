@@ -280,6 +280,7 @@ test.each([
     'no boolean',
     { body: good('<b:ListeUtilisateur><c:U><c:EstSupprime>oui</c:EstSupprime></c:U></b:ListeUtilisateur>') },
   ],
+  ['charset', { body: Buffer.from(good(), 'latin1') }],
   ['no return code', ''],
   ['no VTIamGetListeUtilisateurResult', { body: soapAnswer('Other', code(999)) }],
   ['503 with no SOAP', { status: 503, body: '<html/>' }],
@@ -291,6 +292,12 @@ test.each([
     status: 502,
     detail: expect.stringContaining(cause),
   });
+});
+
+test('an answer is read in the encoding that it declares', async () => {
+  const body = Buffer.from(`<?xml version="1.0" encoding="ISO-8859-1"?>${good()}`, 'latin1');
+  iam.script.push({ headers: { 'content-type': 'application/soap+xml' }, body });
+  expect((await call('GetListeUtilisateur', {})).body).toEqual({ returnCodes: DONE });
 });
 
 test('no password is kept, no name is logged, and erasure reaches the events', async () => {
