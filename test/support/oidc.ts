@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { createHash } from 'node:crypto';
 import { createServer } from 'node:http';
 import { createLocalJWKSet, jwtVerify } from 'jose';
 import { Browser } from './browser.js';
@@ -37,7 +37,7 @@ export async function logoutReceiver() {
 export function clientOf(world, { clientId, clientSecret, redirectUris } = AGENDA) {
   const issuer = `${world.webUrl}/oidc`;
   const call = (path, options = {}) => send(world.addresses.web, new URL(issuer).pathname + path, options);
-  const verifier = randomUUID() + randomUUID();
+  const verifier = 'a-verifier-for-tests-'.repeat(3);
   const defined = (fields) => String(new URLSearchParams(JSON.parse(JSON.stringify(fields))));
   const url = (parameters = {}) =>
     `${issuer}/authorize?${defined({

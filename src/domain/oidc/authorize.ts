@@ -67,8 +67,11 @@ export async function answerClient(
   const about = { person: user.person, accountId: account?.id };
 
   const session = await tx.session.findUniqueOrThrow({ where: { id: sessionId } });
-  const provided = { ...user.claims, ...(nationalSubject && { nationalId: user.person }) };
-  const released = release(client, identityOf(session, account, user.payload), provided);
+  const identity = {
+    ...identityOf(session, account, user.payload),
+    ...(nationalSubject && { nationalId: user.person }),
+  };
+  const released = release(client, identity, user.claims ?? {});
   if (Array.isArray(released)) {
     const text = `For ${client.clientId}, these are absent or in the wrong format: ${released.join(', ')}.`;
     throw new Fault('claim-missing', text, about);

@@ -1,7 +1,7 @@
 // What a client is told about a user.
 import { createHash } from 'node:crypto';
 import type { Identity } from '../../client/types.js';
-import type { ClientSettings } from '../../platform/config/oidc.js';
+import { type ClientSettings, RESERVED_CLAIMS } from '../../platform/config/oidc.js';
 import type { ClaimSource } from '../../platform/config/oidc-schema.js';
 import { textClaim } from '../logins/user.js';
 import { inFormat, textOf } from './formats.js';
@@ -57,8 +57,13 @@ export interface Release {
 }
 
 /** Gives the names of the required claims that cannot be had, if there are any. */
-export function release(client: ClientSettings, identity: Identity, provided: Claims): Release | string[] {
+export function release(client: ClientSettings, identity: Identity, given: Claims): Release | string[] {
   const own = identityClaims(identity);
+  // A mapping that serves several providers must not let one of them pass its `role` off as the gateway's.
+  const isShared = client.providers.length > 1;
+  const provided = Object.fromEntries(
+    Object.entries(given).filter(([name]) => !isShared || !RESERVED_CLAIMS.includes(name)),
+  );
   // For another provider than the SAS, its own word comes first: an account's name is not a birth name.
   const sources = identity.role === null ? { ...own, ...present(provided) } : { ...provided, ...own };
   const entries = Object.entries(client.claims).map(
@@ -69,9 +74,9 @@ export function release(client: ClientSettings, identity: Identity, provided: Cl
     mapped[name] = inFormat(format, mapped[name], mapped);
   }
   const sub = subjectOf(client, identity, mapped);
-  const given = { ...(!client.profile && own), ...mapped, sub: sub ?? undefined } as Claims;
+  const all = { ...(!client.profile && own), ...mapped, sub: sub ?? undefined } as Claims;
   const missing = [...new Set(['sub', ...client.requiredClaims])].filter(
-    (name) => !Object.hasOwn(given, name) || given[name] === undefined,
+    (name) => !Object.hasOwn(all, name) || all[name] === undefined,
   );
   return sub === null || missing.length > 0 ? missing : { sub, mapped };
 }

@@ -23,7 +23,7 @@ export const IDENTITY_CLAIMS = [
 ];
 
 /** What the gateway itself vouches for. A mapping could otherwise make a regulator of anyone. */
-const RESERVED_CLAIMS = [
+export const RESERVED_CLAIMS = [
   ...['iss', 'aud', 'exp', 'iat', 'nbf', 'jti', 'azp', 'nonce', 'sid', 'auth_time', 'at_hash', 'events'],
   ...['role', 'accountId', 'environment', 'provider', 'method', 'sessionId', 'nationalId', 'technicalId'],
   'constructor',
