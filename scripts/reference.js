@@ -17,7 +17,7 @@ function keyRows(schema, prefix = '', keep = () => true) {
     .flatMap(([name, field]) => {
       const key = prefix + name;
       const hasDefault = field.default !== undefined && typeof field.default !== 'object';
-      const standing = hasDefault ? code(field.default) : schema.required.includes(name) ? 'required' : '';
+      const standing = hasDefault ? code(field.default) : schema.required?.includes(name) ? 'required' : '';
       const choices = field.enum ? ` One of ${field.enum.map(code).join(', ')}.` : '';
       const row = [
         code(key),
@@ -32,7 +32,7 @@ function keyRows(schema, prefix = '', keep = () => true) {
           ? [field.additionalProperties, '.<name>.']
           : [field.items, '[].'];
       // The two kinds of provider share most keys, so they have tables of their own.
-      const nested = inner?.properties && !inner.properties.clientId;
+      const nested = inner?.properties && !inner.properties.idTokenSignature;
       return [row, ...(nested ? keyRows(inner, key + separator) : [])];
     });
 }
