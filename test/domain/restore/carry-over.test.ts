@@ -72,6 +72,7 @@ describe.each(databases)('on %s', (kind) => {
     const act = ({ store }, action, nationalId) =>
       store.write(async (tx) => action(tx, await tx.account.findFirst({ where: { nationalId } }), now()));
     for (const name of ['a', 'b', 'c']) await act(live, suspend, name);
+    await back.store.write((tx) => back.store.skipEventIds(tx, 4));
     await act(back, suspend, 'c');
     await act(live, resume, 'c');
     await live.put('b', { active: false });
