@@ -7,7 +7,7 @@ import type { Store } from '../../../platform/store/store.js';
 import { type Occasion, recordEvents } from '../../events/events.js';
 import { endOutdatedSessions } from '../provision.js';
 import { addSearchKeys, indexAccounts } from '../search-keys.js';
-import { shutOut } from '../suspension.js';
+import { namesOf, shutOut } from '../suspension.js';
 import { changeType, versionEvent } from '../versions.js';
 import { Known } from './known.js';
 import { type ImportPlan, planImport } from './plan.js';
@@ -95,8 +95,14 @@ export async function importAccounts(
   const draft = planImport(rows, options.environment, known, at);
   if (options.dryRun || draft.faults.length > 0) return draft;
 
+  // In the order of their ids, rows fill the indexes page by page.
+  draft.created.sort((a, b) => (a.id < b.id ? -1 : 1));
+  const named = new Set(rows.flatMap(({ id, regulator }) => [id, ...namesOf(regulator)]));
   const plan = await store.write(async (tx) => {
-    const final = (await known.catchUp(tx)) ? planImport(rows, options.environment, known, at) : draft;
+    const changed = await known.catchUp(tx);
+    const final = [...changed].some((name) => named.has(name))
+      ? planImport(rows, options.environment, known, at)
+      : draft;
     if (final.faults.length === 0) await write(tx, final, options, at);
     return final;
   }, LIMIT_MS);

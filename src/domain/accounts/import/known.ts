@@ -2,6 +2,7 @@
 import { batchesOf } from '../../../platform/store/bulk.js';
 import type { AccountRow, Db } from '../../../platform/store/dialect.js';
 import type { Account } from '../account.js';
+import { namesOf } from '../suspension.js';
 
 const PAGE = 900;
 
@@ -23,8 +24,8 @@ export class Known {
     }
   }
 
-  /** Under the write lock. True if an account has changed since the last reading. */
-  async catchUp(tx: Db): Promise<boolean> {
+  /** Under the write lock. Gives the id, emails and identifiers of each account changed since the last reading. */
+  async catchUp(tx: Db): Promise<Set<string>> {
     const changed = new Set<string>();
     for (let ids; (ids = await this.readEvents(tx)).length > 0;) for (const id of ids) changed.add(id);
     for (const ids of batchesOf([...changed], PAGE)) {
@@ -32,7 +33,7 @@ export class Known {
       for (const row of await tx.account.findMany({ where: { id: { in: ids } } }))
         this.accounts.set(row.id, row);
     }
-    return changed.size > 0;
+    return new Set([...changed].flatMap((id) => [id, ...(this.versions.get(id) ?? []).flatMap(namesOf)]));
   }
 
   /** Reads one more page, and gives each event's account. */
