@@ -1,11 +1,8 @@
-import { readFileSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { describe, expect, test } from 'vitest';
 import { parseConfig } from '../src/index.js';
 import { MINUTE } from '../src/platform/clock.js';
 import { Browser } from './support/browser.js';
-import { run, saveConfig, spawnServe } from './support/cli.js';
+import { modulesOfServe, run, saveConfig } from './support/cli.js';
 import { prepareGateway, startTestGateway } from './support/gateway.js';
 import { APP, newWebUrl } from './support/login.js';
 import { AGENDA, clientOf } from './support/oidc.js';
@@ -90,24 +87,7 @@ test.each([
   expect(() => parseConfig(document, { directory: folder, env: {} })).toThrow(`1 fault:\n  ${fault}`);
 });
 
-/** The URL of every module that `serve` has imported once it is ready. */
-async function modulesOf(overrides) {
-  const folder = saveConfig(await prepareGateway(overrides));
-  const [hooks, preload, list] = ['hooks.mjs', 'preload.mjs', 'modules.txt'].map((name) =>
-    join(folder, name),
-  );
-  writeFileSync(
-    hooks,
-    `import { appendFileSync } from 'node:fs';
-     export function load(url, context, next) {
-       appendFileSync(${JSON.stringify(list)}, url + '\\n');
-       return next(url, context);
-     }`,
-  );
-  writeFileSync(preload, `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`);
-  await spawnServe(folder, { env: { NODE_OPTIONS: `--import=${pathToFileURL(preload)}` } });
-  return readFileSync(list, 'utf8').split('\n');
-}
+const modulesOf = async (overrides) => modulesOfServe(saveConfig(await prepareGateway(overrides)));
 
 test("each listener's code and libraries load only when it is configured", async () => {
   const FHIR =

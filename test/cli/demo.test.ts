@@ -1,11 +1,9 @@
-import { existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { createServer } from 'node:http';
-import { join } from 'node:path';
-import { pathToFileURL } from 'node:url';
 import { expect, test } from 'vitest';
 import { reservePorts } from '../../src/tools/sandbox/ports.js';
 import { Browser } from '../support/browser.js';
-import { run, saveConfig, spawnServe } from '../support/cli.js';
+import { modulesOfServe, run, saveConfig } from '../support/cli.js';
 import { startDemo } from '../support/demo.js';
 import { prepareGateway } from '../support/gateway.js';
 import { freePort, scratchFolder, serve } from '../support/scratch.js';
@@ -86,19 +84,7 @@ test('the first port is kept when it is free, and only a taken one is replaced',
 });
 
 test('serve loads neither the sandbox, nor oidc-provider, nor an example', async () => {
-  const folder = saveConfig(await prepareGateway());
-  const [list, hooks, preload] = ['loaded', 'hooks.mjs', 'preload.mjs'].map((name) => join(folder, name));
-  writeFileSync(
-    hooks,
-    `import { appendFileSync } from 'node:fs';
-    export function load(url, context, next) {
-      appendFileSync(${JSON.stringify(list)}, url + '\\n');
-      return next(url, context);
-    }`,
-  );
-  writeFileSync(preload, `(await import('node:module')).register('./hooks.mjs', import.meta.url);`);
-  await spawnServe(folder, { env: { NODE_OPTIONS: `--import=${pathToFileURL(preload)}` } });
-  const loaded = readFileSync(list, 'utf8');
+  const loaded = (await modulesOfServe(saveConfig(await prepareGateway()))).join('\n');
   expect(loaded).toContain('/dist/gateway.js');
   expect(loaded).not.toMatch(/\/dist\/tools\/|\/oidc-provider\/|\/examples\/editor-app\//);
 });

@@ -1,8 +1,9 @@
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
+import { pathToFileURL } from 'node:url';
 import { stringify } from 'yaml';
 import { packagePath } from '../../src/platform/package.js';
 import { later } from './scratch.js';
@@ -44,4 +45,22 @@ export async function spawnServe(cwd, { env = {} } = {}) {
     exited.then(() => reject(new Error(`serve stopped:\n${logs.join('\n')}`)));
   });
   return { child, addresses, logs, kill, exited };
+}
+
+/** The URL of every module that `serve` has imported once it is ready. */
+export async function modulesOfServe(folder) {
+  const [hooks, preload, list] = ['hooks.mjs', 'preload.mjs', 'modules.txt'].map((name) =>
+    join(folder, name),
+  );
+  writeFileSync(
+    hooks,
+    `import { appendFileSync } from 'node:fs';
+     export function load(url, context, next) {
+       appendFileSync(${JSON.stringify(list)}, url + '\\n');
+       return next(url, context);
+     }`,
+  );
+  writeFileSync(preload, `import { register } from 'node:module'; register('./hooks.mjs', import.meta.url);`);
+  await spawnServe(folder, { env: { NODE_OPTIONS: `--import=${pathToFileURL(preload)}` } });
+  return readFileSync(list, 'utf8').split('\n');
 }

@@ -2,8 +2,7 @@ import type { ConfigFault } from './interpolate.js';
 import type { Config } from './schema.js';
 
 /** `fhir` and `sas` go together. A gateway with neither must have something else to do. */
-export function* purposeFaults(config: Config): Iterable<ConfigFault> {
-  const { fhir, sas, providers, app } = config;
+export function* purposeFaults({ fhir, sas, providers, app, viatrajectoire }: Config): Iterable<ConfigFault> {
   const joinsSas = Object.keys(sas).length > 0;
   if (fhir) {
     if (joinsSas) return;
@@ -14,7 +13,7 @@ export function* purposeFaults(config: Config): Iterable<ConfigFault> {
     yield { key: 'fhir', text: `is required with sas: ${fix}` };
   } else if (app?.slots) {
     yield { key: 'fhir', text: "is required with app.slots: the SAS's searches arrive there. Give sas too." };
-  } else if (Object.keys(providers).length === 0 && !Object.hasOwn(config, 'viatrajectoire')) {
+  } else if (Object.keys(providers).length === 0 && !viatrajectoire) {
     yield {
       key: 'fhir',
       text: 'is required, with sas, to join the SAS. To only relay logins, give providers.',
