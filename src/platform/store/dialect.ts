@@ -45,8 +45,11 @@ export interface Dialect {
   /** Takes no lock and creates nothing. Empty where no gateway has run yet. */
   appliedMigrations(): Promise<AppliedMigration[]>;
   connect(role: 'reader' | 'writer'): Promise<PrismaClient>;
-  /** A transaction's first statement. False when another process has the lock and it should be tried again. */
-  lock(tx: Db): Promise<boolean>;
+  /**
+   * A transaction's first statement. False when another process has the lock and it should be tried again.
+   * The tip in place of true, where that same statement can read it.
+   */
+  lock(tx: Db): Promise<boolean | Tip>;
   /** Makes every later event's id higher than `last`. */
   skipEventIds(tx: Db, last: number): Promise<unknown>;
   readTip(tx: Db): Promise<Tip>;

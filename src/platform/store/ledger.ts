@@ -36,7 +36,10 @@ export class Ledger {
     private readonly tx: Db,
     private readonly dialect: Dialect,
     readonly keys: ChainKeys,
+    /** As the lock found it, where it can tell. */
+    private readonly found?: Tip,
   ) {
+    this.tip = found;
     ledgers.set(tx, this);
   }
 
@@ -45,7 +48,7 @@ export class Ledger {
   }
 
   async save(): Promise<void> {
-    if (this.tip) await this.dialect.saveTip(this.tx, this.tip);
+    if (this.tip && this.tip !== this.found) await this.dialect.saveTip(this.tx, this.tip);
   }
 
   /** Replaces the seals of events, by id, in one statement. */

@@ -3,7 +3,7 @@ import { dirname } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import Database from 'better-sqlite3';
 import { explain } from '../errors.js';
-import { type AppliedMigration, CLIENT_OPTIONS, type Dialect } from './dialect.js';
+import { type AppliedMigration, CLIENT_OPTIONS, type Dialect, type Tip } from './dialect.js';
 import { PrismaClient } from './generated/sqlite/client.js';
 import { driverCode, driverMessage } from './outage.js';
 import { SqliteAdapter } from './sqlite-adapter.js';
@@ -11,9 +11,19 @@ import { SqliteAdapter } from './sqlite-adapter.js';
 /** The driver waits for a lock with the event loop stopped, so it waits briefly and the store tries again. */
 const BUSY_TIMEOUT_MS = 20;
 
-const TIP = `SELECT (SELECT "head" FROM "Chain") AS head, max(
+const LAST_ID = `max(
   coalesce((SELECT seq FROM sqlite_sequence WHERE name = 'Event'), 0),
   coalesce((SELECT max("id") FROM "Event"), 0)) AS last`;
+const TIP = `SELECT (SELECT "head" FROM "Chain") AS head, ${LAST_ID}`;
+/** SQLite writes no page for a row that stays the same. */
+const LOCK = `UPDATE "Chain" SET "head" = "head" RETURNING "head", ${LAST_ID}`;
+
+interface TipRow {
+  last: bigint;
+  head: string | null;
+}
+
+const tipOf = (row?: TipRow): Tip => ({ nextId: Number(row?.last) + 1, head: row?.head ?? null });
 
 export const isBusy = (error: unknown): boolean => /database is locked|timed out/i.test(explain(error));
 
@@ -86,8 +96,8 @@ export function sqlite(path: string): Dialect {
 
     // A transaction that reads first cannot wait for the lock later. A write that changes nothing takes it now.
     lock: (tx) =>
-      tx.$executeRawUnsafe('DELETE FROM "Setting" WHERE 0').then(
-        () => true,
+      tx.$queryRawUnsafe<TipRow[]>(LOCK).then(
+        ([row]) => !row || tipOf(row),
         (error: unknown) => {
           if (isBusy(error)) return false;
           throw error;
@@ -100,10 +110,7 @@ export function sqlite(path: string): Dialect {
       await tx.$executeRaw`UPDATE sqlite_sequence SET seq = max(seq, CAST(${last} AS INTEGER)) WHERE name = 'Event'`;
     },
 
-    async readTip(tx) {
-      const [row] = await tx.$queryRawUnsafe<{ last: bigint; head: string | null }[]>(TIP);
-      return { nextId: Number(row?.last) + 1, head: row?.head ?? null };
-    },
+    readTip: async (tx) => tipOf((await tx.$queryRawUnsafe<TipRow[]>(TIP))[0]),
 
     // An insertion moves sqlite_sequence by itself.
     saveTip: (tx, { head }) => tx.$executeRaw`UPDATE "Chain" SET "head" = ${head}`,

@@ -1,6 +1,6 @@
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
 import { noteDialect } from './bulk.js';
-import type { Db, Dialect, PrismaClient } from './dialect.js';
+import type { Db, Dialect, PrismaClient, Tip } from './dialect.js';
 import { type ChainKeys, Ledger } from './ledger.js';
 import { isOutage, unavailable } from './outage.js';
 
@@ -91,7 +91,8 @@ export class Writer {
       const answers = await this.client.$transaction(
         async (tx) => {
           noteDialect(tx, this.dialect);
-          return (await this.dialect.lock(tx)) ? apply(tx, batch, this.ledgerFor(tx)) : undefined;
+          const locked = await this.dialect.lock(tx);
+          return locked ? apply(tx, batch, this.ledgerFor(tx, locked)) : undefined;
         },
         { maxWait: 5000, timeout },
       );
@@ -101,8 +102,10 @@ export class Writer {
     throw new Error('timed out waiting for the write lock');
   }
 
-  private ledgerFor(tx: Db): Ledger | undefined {
-    return this.chainKeys && new Ledger(tx, this.dialect, this.chainKeys);
+  private ledgerFor(tx: Db, locked: true | Tip): Ledger | undefined {
+    return (
+      this.chainKeys && new Ledger(tx, this.dialect, this.chainKeys, locked === true ? undefined : locked)
+    );
   }
 
   /** A failed commit can leave the connection inside its transaction, so it is never used again. */
