@@ -1,4 +1,5 @@
 // Accounts by what support or an app knows of them.
+import type { AccountQuery } from '../../client/types.js';
 import { batchesOf } from '../../platform/store/bulk.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { type Page, toPage } from '../../platform/store/page.js';
@@ -6,16 +7,8 @@ import { cleanText, foldEmail } from '../../platform/text/clean.js';
 import { type Account, type AccountFilter, listAccounts, presentAccount } from './account.js';
 import { readingsOf, startingWith } from './search-keys.js';
 
-export interface AccountSearch {
-  /** The starts of words of a name or an email, in any order, case and accents. */
-  q?: string;
-  environment?: string;
-  email?: string;
-  nationalId?: string;
-  /** As the api shows it: a suspended account is not active. */
-  active?: boolean;
-  suspended?: boolean;
-}
+/** As the api shows accounts: a suspended one is not active. */
+export type AccountSearch = AccountQuery;
 
 interface Paging {
   after?: string;
