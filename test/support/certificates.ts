@@ -43,7 +43,7 @@ export function replaceFile(path, content) {
   renameSync(`${path}.new`, path);
 }
 
-function element(tag, content) {
+export function element(tag, content) {
   const size = content.length;
   const digits = size.toString(16);
   const long = Buffer.from(digits.padStart(digits.length + (digits.length % 2), '0'), 'hex');
