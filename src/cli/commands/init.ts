@@ -5,6 +5,8 @@ import type { Production } from '../../tools/qa/production-template.js';
 import { examples } from '../options.js';
 import { printLine } from '../print/terminal.js';
 
+type Options = Omit<Production, 'environment'> & { environment?: string; production?: true; sandbox?: true };
+
 /** A name that never resolves (RFC 2606), and that `doctor` points out. */
 const UNSET_HOST = 'change-me.invalid';
 
@@ -19,6 +21,8 @@ const SANDBOX_STEPS = [
   'Next, in that folder:',
   '  sas-gateway serve               run the gateway',
   '  sas-gateway sandbox --example   play the SAS and the example app, from another terminal',
+  '',
+  'For your own app, drop --example, and give it the variables of app.env.',
 ];
 
 const productionSteps = ({ fhirUrl, appUrl }: Production): string[] => [
@@ -60,11 +64,10 @@ export function initCommand(program: Command): void {
     )
     .option('--production', 'write only a configuration for the real SAS')
     .addOption(
-      productionOption('--environment <name>', 'its SAS environment', 'sas-prod').choices([
-        'sas-integration',
-        'sas-preprod',
-        'sas-prod',
-      ]),
+      new Option(
+        '--environment <name>',
+        'the SAS environment (default: sas-prod; with --sandbox, sas-integration)',
+      ).choices(['sas-integration', 'sas-preprod', 'sas-prod']),
     )
     .addOption(
       productionOption(
@@ -78,17 +81,18 @@ export function initCommand(program: Command): void {
       'after',
       examples(
         'init my-gateway',
+        'init --sandbox --environment sas-preprod',
         'init --production --fhir-url https://sas.editor.example:8443/fhir --app-url https://rdv.editor.example',
       ),
     )
-    .action(async (dir: string, options: Production & { production?: true; sandbox?: true }) => {
+    .action(async (dir: string, options: Options) => {
+      const { environment, sandbox } = options;
+      // Without --sandbox, an environment is one of the real SAS's.
+      const isReal = !sandbox && (options.production ?? environment !== undefined);
+      const production = isReal ? { ...options, environment: environment ?? 'sas-prod' } : undefined;
       const { initialize } = await import('../../tools/qa/init.js');
       const folder = resolve(dir);
-      const { written, kept, toIgnore } = await initialize(
-        folder,
-        options.production && options,
-        options.sandbox,
-      );
+      const { written, kept, toIgnore } = await initialize(folder, production, sandbox && { environment });
       const tops = new Set(written.map((name) => name.replace(/\/.*/, '/')));
       const lines = [
         `Wrote in ${folder}: ${[...tops].join(', ')}`,
@@ -98,11 +102,7 @@ export function initCommand(program: Command): void {
           : []),
         ...toIgnore.map((line) => `  ${line}`),
         '',
-        ...(options.production
-          ? productionSteps(options)
-          : options.sandbox
-            ? SANDBOX_STEPS
-            : DEVELOPMENT_STEPS),
+        ...(production ? productionSteps(production) : sandbox ? SANDBOX_STEPS : DEVELOPMENT_STEPS),
       ];
       for (const line of lines) printLine(line);
     });

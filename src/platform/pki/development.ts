@@ -136,16 +136,20 @@ export async function createPki(keyKind: KeyKind = 'rsa'): Promise<DevelopmentPk
   return { root, intermediate: issuer, server, client };
 }
 
-/** What a gateway and its client need. The CAs' keys are left out. */
+/** What a gateway and its client need, and a twin of that client that `check` must see refused. The CAs' keys are left out. */
 export async function pkiFiles(
   pki: DevelopmentPki,
 ): Promise<{ name: string; content: string | Buffer; mode?: number }[]> {
   const { root, intermediate, server, client } = pki;
+  const subject = organisationSubject(DEVELOPMENT_CLIENT);
+  const revoked = await issue({ subject, use: 'client', issuer: intermediate });
   return [
-    { name: 'ca.crl', content: await issueCrl(intermediate, []) },
+    { name: 'ca.crl', content: await issueCrl(intermediate, [revoked]) },
     { name: 'ca.pem', content: root.cert + intermediate.cert },
     { name: 'client.key', content: client.key, mode: 0o600 },
     { name: 'client.pem', content: client.cert + intermediate.cert },
+    { name: 'revoked.key', content: revoked.key, mode: 0o600 },
+    { name: 'revoked.pem', content: revoked.cert + intermediate.cert },
     { name: 'server.key', content: server.key, mode: 0o600 },
     { name: 'server.pem', content: server.cert + intermediate.cert },
   ];

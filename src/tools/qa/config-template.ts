@@ -1,8 +1,10 @@
 import { randomBytes } from 'node:crypto';
+import { parse } from 'yaml';
+import type { Config } from '../../platform/config/schema.js';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
 
 /** A first configuration, with fresh secrets. What is commented out loads as it stands once uncommented. */
-function commentedTemplate(): string {
+function commentedTemplate(environment: string): string {
   return `# yaml-language-server: $schema=./sas-gateway.schema.json
 #
 # This file holds secrets. Paths are relative to it.
@@ -41,7 +43,7 @@ events:
 
 # One block for each SAS environment, named by its origin value.
 sas:
-  sas-integration:
+  ${environment}:
     # The subject of certs/client.pem. ANS gives the real ones.
     clients:
       - { cn: ${DEVELOPMENT_CLIENT.cn}, ou: "${DEVELOPMENT_CLIENT.ou}" }
@@ -82,7 +84,19 @@ qa:
 }
 
 /** For the sandbox, every flow is on. */
-export function configTemplate(sandbox = false): string {
-  const template = commentedTemplate();
+export function configTemplate(sandbox = false, environment = 'sas-integration'): string {
+  const template = commentedTemplate(environment);
   return sandbox ? template.replace(/^( *)# (?= *[a-z][A-Za-z]*:)/gm, '$1') : template;
+}
+
+/** What an app needs from the sandbox's configuration, for a shell to read. */
+export function appVariables(template: string): string {
+  const { web, api, app } = parse(template) as Config;
+  return `# For your app: . ./app.env
+export SAS_WEB_URL=${web?.baseUrl}
+export SAS_API_URL=http://${api.listen}
+export SAS_API_TOKEN=${api.token}
+export SAS_WEBHOOK_SECRET=${app?.webhook?.secret}
+export SAS_SLOTS_SECRET=${app?.slots?.secret}
+`;
 }

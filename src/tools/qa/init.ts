@@ -4,7 +4,7 @@ import { configSchema } from '../../platform/config/schema.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { packagePath } from '../../platform/package.js';
 import { createPki, pkiFiles } from '../../platform/pki/development.js';
-import { configTemplate } from './config-template.js';
+import { appVariables, configTemplate } from './config-template.js';
 import { exists, type NewFile, writeAll } from './new-files.js';
 import { type Production, productionTemplate } from './production-template.js';
 
@@ -16,7 +16,13 @@ export interface Initialized {
   toIgnore: string[];
 }
 
+export interface Sandbox {
+  /** The SAS environment that it plays. */
+  environment?: string;
+}
+
 const CONFIG = 'sas-gateway.yaml';
+const APP_VARIABLES = 'app.env';
 const IGNORED = [`/${CONFIG}`, '/certs/*', '!/certs/README.md', '/data/'];
 
 function refuseExisting(folder: string, files: { name: string }[]): void {
@@ -47,12 +53,20 @@ async function developmentFiles(folder: string, kept: string[]): Promise<NewFile
   return [...examples, ...pki];
 }
 
-async function fill(folder: string, production?: Production, sandbox = false): Promise<Initialized> {
+async function fill(folder: string, production?: Production, sandbox?: Sandbox): Promise<Initialized> {
   fs.mkdirSync(folder, { recursive: true });
-  refuseExisting(folder, [{ name: CONFIG }]);
+  const content = production
+    ? productionTemplate(production)
+    : configTemplate(sandbox !== undefined, sandbox?.environment);
+  const secrets: NewFile[] = [
+    ...(sandbox ? [{ name: APP_VARIABLES, content: appVariables(content), mode: 0o600 }] : []),
+    { name: CONFIG, content, mode: 0o600 },
+  ];
+  refuseExisting(folder, secrets);
+  const ignored = sandbox ? [...IGNORED, `/${APP_VARIABLES}`] : IGNORED;
 
   const extras: NewFile[] = [
-    { name: '.gitignore', content: `# Secrets and personal data\n${IGNORED.join('\n')}\n` },
+    { name: '.gitignore', content: `# Secrets and personal data\n${ignored.join('\n')}\n` },
     { name: 'sas-gateway.schema.json', content: `${JSON.stringify(configSchema, null, 2)}\n` },
   ];
   const kept = extras.map(({ name }) => name).filter((name) => exists(join(folder, name)));
@@ -62,13 +76,12 @@ async function fill(folder: string, production?: Production, sandbox = false): P
 
   const own =
     kept.includes('.gitignore') && fs.readFileSync(join(folder, '.gitignore'), 'utf8').split(/\r?\n/);
-  const content = production ? productionTemplate(production) : configTemplate(sandbox);
-  files.push({ name: CONFIG, content, mode: 0o600 });
+  files.push(...secrets);
   writeAll(folder, files);
   return {
     written: files.map(({ name }) => name),
     kept,
-    toIgnore: own ? IGNORED.filter((line) => !own.includes(line)) : [],
+    toIgnore: own ? ignored.filter((line) => !own.includes(line)) : [],
   };
 }
 
@@ -76,7 +89,7 @@ async function fill(folder: string, production?: Production, sandbox = false): P
 export async function initialize(
   folder: string,
   production?: Production,
-  sandbox = false,
+  sandbox?: Sandbox,
 ): Promise<Initialized> {
   try {
     return await fill(folder, production, sandbox);

@@ -57,6 +57,7 @@ app:
   loginUrl: ${app('/login')}
   handoffUrl: ${app('/sas-login')} # Leave it out for forward-auth.
   terms: { version: "1", url: ${app('/terms')} } # Or false, if your app asks.
+  # slots: { url: ${app('/sas-slots')}, secret: "whsec_${randomBytes(32).toString('base64')}" }
   # webhook:
   #   url: ${app('/hooks/sas')}
   #   secret: "whsec_${randomBytes(32).toString('base64')}"
@@ -76,5 +77,8 @@ sas:
       clientId: "\${SAS_CLIENT_ID}"
       clientSecret: "\${SAS_CLIENT_SECRET}"
       idpConnect: any # "psc" refuses regulators who entered the SAS with a password.
+    # appointments:
+    #   url: "\${SAS_APPOINTMENTS_URL}"
+    #   clientCertificate: { cert: certs/client.pem, key: certs/client.key }
 `;
 }

@@ -9,14 +9,7 @@ import { startGateway } from '../../gateway.js';
 import { loadConfig } from '../../platform/config/load.js';
 import { createLogger } from '../../platform/log.js';
 import { packagePath } from '../../platform/package.js';
-import {
-  createPki,
-  DEVELOPMENT_CLIENT,
-  issue,
-  issueCrl,
-  organisationSubject,
-  writePki,
-} from '../../platform/pki/development.js';
+import { createPki, writePki } from '../../platform/pki/development.js';
 import { examineRunning } from '../doctor/doctor.js';
 import { replay, type ReplayResult } from '../qa/replay.js';
 import { consoleLink } from './console-link.js';
@@ -64,17 +57,7 @@ export async function startDemo(folder: string, options: DemoOptions): Promise<D
     regulator: join(folder, 'regulator.json'),
   };
   await writeFile(files.regulator, JSON.stringify(regulatorResource(TO_SEND), null, 2));
-  const pki = await createPki();
-  await writePki(certs(''), pki);
-  // For `check`, which wants a certificate that must be refused.
-  const revoked = await issue({
-    subject: organisationSubject(DEVELOPMENT_CLIENT),
-    use: 'client',
-    issuer: pki.intermediate,
-  });
-  await writeFile(files.badCert, revoked.cert);
-  await writeFile(files.badKey, revoked.key, { mode: 0o600 });
-  await writeFile(certs('ca.crl'), await issueCrl(pki.intermediate, [revoked]));
+  await writePki(certs(''), await createPki());
   const [cert, key, ca] = await Promise.all(
     ['server.pem', 'server.key', 'ca.pem'].map((name) => readFile(certs(name))),
   );

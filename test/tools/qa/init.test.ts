@@ -107,3 +107,22 @@ test('a failure half-way takes back what was written', async () => {
   await expect(initialize(target)).rejects.toThrow('no file was written');
   expect(contentOf(target)).toEqual({});
 });
+
+test('for the sandbox, it names the environment, and gives the app its secrets in a file that git ignores', async () => {
+  const target = folderWith({});
+  await initialize(target, undefined, { environment: 'sas-preprod' });
+  const { sas, api, app } = loadConfig(join(target, 'sas-gateway.yaml'), {});
+  expect(Object.keys(sas)).toEqual(['sas-preprod']);
+  expect(read('app.env', target).split('\n').slice(1, -1)).toEqual([
+    'export SAS_WEB_URL=http://localhost:8080/sas',
+    'export SAS_API_URL=http://127.0.0.1:9090',
+    `export SAS_API_TOKEN=${api.token}`,
+    `export SAS_WEBHOOK_SECRET=${app.webhook.secret}`,
+    `export SAS_SLOTS_SECRET=${app.slots.secret}`,
+  ]);
+  expect(fs.statSync(join(target, 'app.env')).mode & 0o777).toBe(0o600);
+  expect(read('.gitignore', target)).toContain('\n/app.env\n');
+  await expect(initialize(folderWith({ 'app.env': 'Mine' }), undefined, {})).rejects.toThrow(
+    'already has app.env',
+  );
+});
