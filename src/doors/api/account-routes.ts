@@ -53,6 +53,7 @@ export function accountRoutes(app: FastifyInstance, { store, clock }: Services):
     {
       config: { scope: 'accounts' },
       schema: {
+        operationId: 'listAccounts',
         summary: 'List accounts',
         querystring: accountsQuery,
         response: { 200: pageOf(account, 'string') },
@@ -68,7 +69,12 @@ export function accountRoutes(app: FastifyInstance, { store, clock }: Services):
     '/accounts/:id',
     {
       config: { scope: 'accounts' },
-      schema: { summary: 'Read an account', params: idParameter, response: { 200: account } },
+      schema: {
+        operationId: 'getAccount',
+        summary: 'Read an account',
+        params: idParameter,
+        response: { 200: account },
+      },
     },
     async ({ params }) => {
       const found = await store.read((db) => findAccount(db, params.id));
@@ -80,7 +86,10 @@ export function accountRoutes(app: FastifyInstance, { store, clock }: Services):
   for (const [name, act, summary] of ACTIONS) {
     app.post<{ Params: Static<typeof idParameter> }>(
       `/accounts/:id/${name}`,
-      { config: { scope: 'admin' }, schema: { summary, params: idParameter, response: { 200: account } } },
+      {
+        config: { scope: 'admin' },
+        schema: { operationId: `${name}Account`, summary, params: idParameter, response: { 200: account } },
+      },
       (request) =>
         store.write(async (tx) => {
           const row = await tx.account.findUnique({ where: { id: request.params.id } });
@@ -95,6 +104,7 @@ export function accountRoutes(app: FastifyInstance, { store, clock }: Services):
     {
       config: { scope: 'events' },
       schema: {
+        operationId: 'listEvents',
         summary: 'Read events in commit order',
         querystring: eventsQuery,
         response: { 200: pageOf(event, 'integer') },

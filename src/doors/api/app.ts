@@ -67,7 +67,10 @@ export async function buildApiApp(
     return new Fault('request-malformed', `${part}${complaint}.`);
   });
 
-  app.addHook('onRoute', ({ schema }) => void Object.assign(schema?.response ?? {}, { default: problem }));
+  app.addHook(
+    'onRoute',
+    ({ schema }) => void (((schema?.response ?? {}) as { default?: object }).default ??= problem),
+  );
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',
@@ -87,6 +90,9 @@ export async function buildApiApp(
   }
   chainRoutes(app, services);
   healthRoutes(app, services, isUp);
-  app.get('/openapi.json', { config: { scope: 'any' }, schema: { hide: true } }, () => app.swagger());
+  app.get('/openapi.json', { config: { scope: 'any' }, schema: { hide: true } }, async () => {
+    const { completeDocument } = await import('./openapi.js');
+    return completeDocument(app.swagger());
+  });
   return app;
 }

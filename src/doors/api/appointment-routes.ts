@@ -26,6 +26,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
     {
       config: { scope: 'appointments' },
       schema: {
+        operationId: 'putAppointment',
         summary: 'Report an appointment to the SAS, at booking and at every change',
         params,
         body: appointmentReport,
@@ -43,7 +44,12 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
     '/appointments/:id',
     {
       config: { scope: 'appointments' },
-      schema: { summary: 'Read an appointment', params, response: { 200: appointment } },
+      schema: {
+        operationId: 'getAppointment',
+        summary: 'Read an appointment',
+        params,
+        response: { 200: appointment },
+      },
     },
     (request) => read(request.params.id),
   );
@@ -53,6 +59,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
     {
       config: { scope: 'appointments' },
       schema: {
+        operationId: 'listAppointments',
         summary: 'List appointments',
         querystring: appointmentsQuery,
         response: { 200: pageOf(appointment, 'string') },
@@ -69,6 +76,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
     {
       config: { scope: 'admin' },
       schema: {
+        operationId: 'retryAppointment',
         summary: 'Send a pending or rejected appointment again now',
         params,
         response: { 202: appointment },

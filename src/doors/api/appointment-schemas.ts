@@ -1,14 +1,14 @@
 import { Optional, type TUnsafe, Type } from '@sinclair/typebox';
 import type { AppointmentReport, DeliveryState } from '../../client/appointment-types.js';
-import { limit, nullable, term } from './schemas.js';
+import { instant, limit, nullable, term } from './schemas.js';
 
 const status = Type.Unsafe({
+  title: 'AppointmentStatus',
   type: 'string',
   enum: ['booked', 'fulfilled', 'noshow', 'cancelled', 'pending'],
   description: 'pending is for SOS Médecins only.',
 });
 const state = Type.Unsafe<DeliveryState>({ type: 'string', enum: ['pending', 'delivered', 'rejected'] });
-const instant = Type.String({ format: 'date-time' });
 const written = (what: string): object => ({
   maxLength: 64,
   description: `${what}, such as 2027-01-04T09:20. With no offset, it is in app.timeZone.`,
@@ -45,7 +45,7 @@ export const appointmentReport = Type.Object(
       }),
     ),
   },
-  { additionalProperties: false },
+  { title: 'AppointmentReport', additionalProperties: false },
 ) as unknown as TUnsafe<AppointmentReport>;
 
 export const appointmentsQuery = Type.Object(
@@ -72,7 +72,13 @@ export const appointment = Type.Object(
     created: nullable('string', { format: 'date-time' }),
     version: Type.Integer(),
     updatedAt: instant,
-    delivery: Type.Object({ state, attempts: Type.Integer(), lastError: nullable('string') }),
+    delivery: Type.Object(
+      { state, attempts: Type.Integer(), lastError: nullable('string') },
+      { title: 'Delivery' },
+    ),
   },
-  { description: 'The latest version of an appointment, and how its delivery to the SAS stands.' },
+  {
+    title: 'Appointment',
+    description: 'The latest version of an appointment, and how its delivery to the SAS stands.',
+  },
 );

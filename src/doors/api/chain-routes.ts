@@ -10,7 +10,7 @@ const head = Type.Object(
     position: Type.Integer({ description: 'How many events have been chained.' }),
     since: Type.String({ format: 'date-time', description: 'When the chain began.' }),
   },
-  { description: 'The head.' },
+  { title: 'ChainHead', description: 'The head.' },
 );
 
 export function chainRoutes(app: FastifyInstance, { store }: Services): void {
@@ -18,7 +18,11 @@ export function chainRoutes(app: FastifyInstance, { store }: Services): void {
     '/events/head',
     {
       config: { scope: 'events' },
-      schema: { summary: 'Read the head of the audit chain', response: { 200: head } },
+      schema: {
+        operationId: 'getChainHead',
+        summary: 'Read the head of the audit chain',
+        response: { 200: head },
+      },
     },
     async () => {
       const found = await readHead(store);

@@ -3,7 +3,7 @@ import { type SchemaOptions, type TObject, type TSchema, type TUnsafe, Type } fr
 export const nullable = (type: string, options: SchemaOptions = {}): TUnsafe<unknown> =>
   Type.Unsafe({ type: [type, 'null'], ...options });
 const text = nullable('string');
-const instant = Type.String({ format: 'date-time' });
+export const instant = Type.String({ format: 'date-time' });
 const anyObject = Type.Object({}, { additionalProperties: true });
 
 /** Text that a query may compare with a column. */
@@ -37,17 +37,22 @@ export const account = Type.Object(
     createdAt: instant,
     updatedAt: instant,
   },
-  { description: "A regulator's account." },
+  { title: 'Account', description: "A regulator's account." },
 );
 
-export const event = Type.Object({
-  id: Type.Integer(),
-  type: Type.String(),
-  time: instant,
-  accountId: text,
-  reference: nullable('string', { description: "The id of the request that caused it: a login's sas_ref." }),
-  data: anyObject,
-});
+export const event = Type.Object(
+  {
+    id: Type.Integer(),
+    type: Type.String(),
+    time: instant,
+    accountId: text,
+    reference: nullable('string', {
+      description: "The id of the request that caused it: a login's sas_ref.",
+    }),
+    data: anyObject,
+  },
+  { title: 'GatewayEvent' },
+);
 
 export const identity = Type.Object(
   {
@@ -65,7 +70,7 @@ export const identity = Type.Object(
     subject: Type.Optional(Type.String({ description: 'For providers other than the SAS.' })),
     claims: Type.Optional(anyObject),
   },
-  { description: 'Who is logged in.' },
+  { title: 'Identity', description: 'Who is logged in.' },
 );
 
 export const redeemedTicket = Type.Object(
@@ -77,7 +82,10 @@ export const redeemedTicket = Type.Object(
       Type.String({ description: 'With app.origins: the origin that it was made for.' }),
     ),
   },
-  { description: 'Who is logged in, where to send them, and the state that was given to /login.' },
+  {
+    title: 'RedeemedTicket',
+    description: 'Who is logged in, where to send them, and the state that was given to /login.',
+  },
 );
 
 export const pageOf = (item: TSchema, cursor: string): TObject =>
@@ -86,7 +94,7 @@ export const pageOf = (item: TSchema, cursor: string): TObject =>
       items: Type.Array(item),
       next: nullable(cursor, { description: 'The next `after`; null on the last page.' }),
     },
-    { description: 'One page.' },
+    { title: `${item.title}Page`, description: 'One page.' },
   );
 
 /** Every route's `default` response. */
@@ -94,14 +102,17 @@ export const problem = {
   description: 'A failure, as RFC 9457 problem details.',
   content: {
     'application/problem+json': {
-      schema: Type.Object({
-        type: Type.String(),
-        title: Type.String(),
-        status: Type.Integer(),
-        detail: Type.String(),
-        code: Type.String({ description: 'A stable error code.' }),
-        reference: Type.String({ description: 'The request id, as in the log.' }),
-      }),
+      schema: Type.Object(
+        {
+          type: Type.String(),
+          title: Type.String(),
+          status: Type.Integer(),
+          detail: Type.String(),
+          code: Type.String({ description: 'A stable error code.' }),
+          reference: Type.String({ description: 'The request id, as in the log.' }),
+        },
+        { title: 'Problem' },
+      ),
     },
   },
 };

@@ -12,17 +12,25 @@ import { identity, idParameter, redeemedTicket, term } from './schemas.js';
 /** Absent when the gateway has no web listener. */
 export type Logins = (SessionServices & { sessions: LiveSessions }) | undefined;
 
-const ticketBody = Type.Object({
-  ticket: term('The `ticket` parameter that app.handoffUrl received.'),
-  appOrigin: Type.Optional(term('The origin that received it. A ticket made for another is refused.')),
-});
+const ticketBody = Type.Object(
+  {
+    ticket: term('The `ticket` parameter that app.handoffUrl received.'),
+    appOrigin: Type.Optional(term('The origin that received it. A ticket made for another is refused.')),
+  },
+  { title: 'TicketRequest' },
+);
 
 export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, logins: Logins): void {
   app.post<{ Body: Static<typeof ticketBody> }>(
     '/tickets/redeem',
     {
       config: { scope: 'sessions' },
-      schema: { summary: 'Redeem a ticket, once', body: ticketBody, response: { 200: redeemedTicket } },
+      schema: {
+        operationId: 'redeemTicket',
+        summary: 'Redeem a ticket, once',
+        body: ticketBody,
+        response: { 200: redeemedTicket },
+      },
     },
     ({ body }) => {
       if (!logins)
@@ -36,6 +44,7 @@ export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, 
     {
       config: { scope: 'sessions' },
       schema: {
+        operationId: 'getSession',
         summary: 'Check a session, which counts as activity',
         params: idParameter,
         response: { 200: identity },
@@ -53,7 +62,12 @@ export function sessionRoutes(app: FastifyInstance, { store, clock }: Services, 
     '/sessions/:id',
     {
       config: { scope: 'sessions' },
-      schema: { summary: 'End a session', params: idParameter, response: { 204: ended } },
+      schema: {
+        operationId: 'endSession',
+        summary: 'End a session',
+        params: idParameter,
+        response: { 204: ended },
+      },
     },
     async (request, reply) => {
       await store.write((tx) =>

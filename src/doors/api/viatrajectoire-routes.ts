@@ -20,6 +20,7 @@ const anyBytes = { content: { '*/*': { schema: { type: 'string', format: 'binary
 function describeRelay(method: string, withPath: boolean): FastifySchema {
   const path = { type: 'string', description: "Under SI-SDO's base. Its slashes are not escaped." };
   return {
+    operationId: `${method.toLowerCase()}Sdo${withPath ? 'Path' : 'Base'}`,
     summary: `Send a ${method} on to SI-SDO, with its query, for one site`,
     params: {
       type: 'object',
@@ -27,7 +28,10 @@ function describeRelay(method: string, withPath: boolean): FastifySchema {
     },
     ...(method.startsWith('P') && { body: anyBytes }),
     response: {
-      '2xx': { description: "SI-SDO's answer. Its errors pass too, but for 401.", ...anyBytes },
+      200: {
+        description: "SI-SDO's answer, with its own status. Its errors pass too, but for 401.",
+        ...anyBytes,
+      },
       default: problem,
     },
   };
@@ -90,7 +94,11 @@ function iamRoutes(app: FastifyInstance, services: Services, iam: Iam): void {
   const members = { serviceCode: { type: 'integer' }, serviceMessage: { type: 'string' }, returnCodes };
   const refusal = {
     description: "A failure, with IAM's own code and message when it gave them.",
-    content: { [PROBLEM]: { schema: { ...schema, properties: { ...schema.properties, ...members } } } },
+    content: {
+      [PROBLEM]: {
+        schema: { ...schema, title: 'IamProblem', properties: { ...schema.properties, ...members } },
+      },
+    },
   };
   for (const operation of OPERATIONS) {
     const { name, summary, input, output } = operation;
@@ -98,7 +106,12 @@ function iamRoutes(app: FastifyInstance, services: Services, iam: Iam): void {
       `/viatrajectoire/iam/${name}`,
       {
         config: { scope },
-        schema: { summary, body: input, response: { 200: output, '4xx': refusal, 502: refusal } },
+        schema: {
+          operationId: name,
+          summary,
+          body: { ...input, title: `${name}Request` },
+          response: { 200: { ...output, title: `${name}Result` }, default: refusal },
+        },
       },
       (request) => {
         const at = { ...occasionOf(request, services.clock), operator: request.tokenName };

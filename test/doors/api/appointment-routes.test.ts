@@ -4,6 +4,7 @@ import { booking, standInSas, startReporting } from '../../support/appointments.
 import { databases } from '../../support/databases.js';
 import { API_TOKEN, startTestGateway } from '../../support/gateway.js';
 import { practitioner } from '../../support/practitioners.js';
+import { resolvedDocument } from '../../support/openapi.js';
 
 describe.each(databases)('on %s', async (database) => {
   const sas = await standInSas({
@@ -133,7 +134,7 @@ test('without appointments in its environment, an account gets a 422 that names 
     status: 422,
     detail: expect.stringContaining('sas.sas-integration.appointments is not set'),
   });
-  const { paths } = (await gateway.api('/openapi.json')).body;
+  const { paths } = await resolvedDocument(gateway.api);
   expect(paths['/appointments/{id}'].put.requestBody.content['application/json'].schema).toMatchObject({
     required: ['accountId', 'status', 'start', 'end'],
     additionalProperties: false,

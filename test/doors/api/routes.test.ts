@@ -5,6 +5,7 @@ import { startTestGateway } from '../../support/gateway.js';
 import { send } from '../../support/http.js';
 import { startLogins } from '../../support/login.js';
 import { practitioner } from '../../support/practitioners.js';
+import { resolvedDocument } from '../../support/openapi.js';
 
 const person = (n, extra = {}) =>
   practitioner({ national: `81${n}`, email: `p+${n}@samu.example`, ...extra });
@@ -109,7 +110,7 @@ describe.each(databases)('on %s', async (database) => {
 
 describe('with logins', async () => {
   const world = await startLogins();
-  const { body: document } = await world.api('/openapi.json');
+  const document = await resolvedDocument(world.api);
   const operations = Object.entries(document.paths).flatMap(([path, methods]) =>
     Object.keys(methods).map((method) => [method.toUpperCase(), path]),
   );

@@ -7,18 +7,19 @@ import { diagnose } from '../../../src/tools/doctor/doctor.js';
 import { saveConfig, spawnServe } from '../../support/cli.js';
 import { merge, prepareGateway, startTestGateway } from '../../support/gateway.js';
 import { codeNode, SITE, standInIam, standInSdo } from '../../support/viatrajectoire.js';
+import { resolvedDocument } from '../../support/openapi.js';
 
 const [sdo, iam] = [await standInSdo(), await standInIam()];
 const viatrajectoire = { sdo: sdo.config, iam: iam.config };
 
 test('the OpenAPI document has the relay and the 14 operations, with their scope', async () => {
-  const { paths } = (await (await startTestGateway({ viatrajectoire })).api('/openapi.json')).body;
+  const { paths } = await resolvedDocument((await startTestGateway({ viatrajectoire })).api);
   const security = [{ token: ['viatrajectoire'] }];
   expect(Object.keys(paths).filter((path) => path.startsWith('/viatrajectoire/iam/'))).toHaveLength(14);
   const { requestBody, responses, ...create } = paths['/viatrajectoire/iam/VTIamCreateUtilisateur'].post;
   expect(create).toMatchObject({ security });
   expect(requestBody.content['application/json'].schema.properties.Utilisateur.required).toContain('Login');
-  expect(responses['4XX'].content['application/problem+json'].schema.properties).toHaveProperty(
+  expect(responses.default.content['application/problem+json'].schema.properties).toHaveProperty(
     'serviceCode',
   );
   expect(paths['/viatrajectoire/sdo/{finess}/{path}']).toMatchObject({
