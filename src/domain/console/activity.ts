@@ -1,7 +1,7 @@
 // What the home page counts. Events have no index of times, so each day is turned into a range of ids.
 import { DateTime } from 'luxon';
 import { DAY } from '../../platform/clock.js';
-import type { Db } from '../../platform/store/dialect.js';
+import type { Db, Prisma } from '../../platform/store/dialect.js';
 import { latestTrail, type TrailEvent } from '../events/trail.js';
 
 export interface Day {
@@ -17,7 +17,13 @@ export interface Activity {
   dropped: { count: number; latest: TrailEvent[] };
 }
 
-export const DAYS_SHOWN = 14;
+const DAYS_SHOWN = 14;
+
+/** How many events a query may walk: on SQLite, logins wait meanwhile. */
+export const STRETCH = 100_000;
+
+export const lastEventId = async (db: Db): Promise<number> =>
+  (await db.event.findFirst({ orderBy: { id: 'desc' }, select: { id: true } }))?.id ?? 0;
 
 /** The id from which events are of `time` or later. By bisection, since ids rise with time. */
 async function firstIdFrom(db: Db, time: number, lowest: number, beyond: number): Promise<number> {
@@ -36,8 +42,7 @@ async function firstIdFrom(db: Db, time: number, lowest: number, beyond: number)
 }
 
 export async function activityOf(db: Db, zone: string, now: number): Promise<Activity> {
-  const last = await db.event.findFirst({ orderBy: { id: 'desc' }, select: { id: true } });
-  const beyond = (last?.id ?? 0) + 1;
+  const beyond = (await lastEventId(db)) + 1;
   const today = DateTime.fromMillis(now, { zone }).startOf('day');
   const days: Day[] = [];
   for (let back = 0, lt = beyond; back < DAYS_SHOWN; back++) {
@@ -50,4 +55,20 @@ export async function activityOf(db: Db, zone: string, now: number): Promise<Act
   const where = { type: 'slots.dropped', id: { gte: await firstIdFrom(db, now - DAY, 0, beyond) } };
   const latest = (await latestTrail(db, where, 3)).toReversed();
   return { days, dropped: { count: await db.event.count({ where }), latest } };
+}
+
+/** A page of events, newest first. A filter that no index serves reads one stretch of the table at a time. */
+export async function olderEvents(
+  db: Db,
+  where: Prisma.EventWhereInput,
+  before: number | undefined,
+  limit: number,
+): Promise<{ events: TrailEvent[]; next?: number }> {
+  const lt = before ?? (await lastEventId(db)) + 1;
+  const gte = where.type ? 0 : lt - STRETCH;
+  const latest = (await latestTrail(db, { ...where, id: { gte, lt } }, limit + 1)).toReversed();
+  const events = latest.slice(0, limit);
+  if (latest.length > limit) return { events, next: events.at(-1)?.id };
+  const older = await db.event.findFirst({ where: { id: { lt: gte } }, select: { id: true } });
+  return { events, next: older ? gte : undefined };
 }

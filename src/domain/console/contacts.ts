@@ -4,6 +4,7 @@ import type { Config } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
 import type { Db } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
+import { lastEventId, STRETCH } from './activity.js';
 
 export interface Contact {
   environment: string;
@@ -11,9 +12,6 @@ export interface Contact {
   call?: number;
   login?: number;
 }
-
-/** An environment that nobody uses must not cost a reading of every login ever made. */
-const EVENTS_READ = 100_000;
 
 const keyOf = (environment: string): string => `contact ${environment}`;
 
@@ -31,8 +29,7 @@ export function contactRecorder({ store, clock, log }: Services): (environment: 
 }
 
 export async function contactsOf(db: Db, { sas }: Config): Promise<Contact[]> {
-  const last = await db.event.findFirst({ orderBy: { id: 'desc' }, select: { id: true } });
-  const recent = { type: 'login.succeeded', id: { gt: (last?.id ?? 0) - EVENTS_READ } };
+  const recent = { type: 'login.succeeded', id: { gt: (await lastEventId(db)) - STRETCH } };
   const contacts: Contact[] = [];
   for (const environment of Object.keys(sas)) {
     const login = await db.event.findFirst({

@@ -1,6 +1,7 @@
 // All that support sees of one person, who may have no account.
 import type { Config } from '../../platform/config/schema.js';
-import type { AccountRow, AppointmentRow, Db, Prisma, SessionRow } from '../../platform/store/dialect.js';
+import type { AccountRow, AppointmentRow, Db, EventRow, SessionRow } from '../../platform/store/dialect.js';
+import { eventsAbout } from '../accounts/inquiry.js';
 import { formerHolders } from '../accounts/lookup.js';
 import { suspensionOf } from '../accounts/suspension.js';
 import { latestTrail, type TrailEvent } from '../events/trail.js';
@@ -34,39 +35,30 @@ const REFUSALS = ['login.refused', 'provisioning.refused'];
 
 export const personOf = (account: AccountRow): Person => ({ name: account.email, account });
 
-/** An account's own events, and those that bear its names and belong to no other. */
-function about({ name, account }: Person): Prisma.EventWhereInput {
-  if (!account) return { person: name };
-  const names = [name, account.nationalId ?? name];
-  return { OR: [{ accountId: account.id }, { person: { in: names }, accountId: null }] };
-}
+/** Reads their latest events of one kind, newest first. */
+type Trail = (
+  wanted: (event: Pick<EventRow, 'type' | 'version'>) => boolean,
+  count: number,
+) => Promise<TrailEvent[]>;
 
-/** Gives a function that reads their latest events of one kind, newest first. */
-async function trailOf(
-  db: Db,
-  person: Person,
-): Promise<
-  (
-    wanted: (event: { type: string; version: number | null }) => boolean,
-    count: number,
-  ) => Promise<TrailEvent[]>
-> {
-  // With a type in the query, SQLite may walk everyone's events of that type.
-  const index = await db.event.findMany({
-    where: about(person),
-    select: { id: true, type: true, version: true },
+/** An account's own events, and those that bear its names and belong to no other. */
+async function trailOf(db: Db, { name, account }: Person): Promise<Trail> {
+  // The rest is sorted out here: given a type or a null to look for, SQLite may walk everyone's events.
+  const named = await db.event.findMany({
+    where: eventsAbout(name, account ? [account] : []),
+    select: { id: true, type: true, version: true, accountId: true },
   });
-  index.sort((a, b) => b.id - a.id);
+  const own = named
+    .filter(({ accountId }) => !account || accountId === null || accountId === account.id)
+    .sort((a, b) => b.id - a.id);
   return async (wanted, count) => {
-    const ids = index
+    const ids = own
       .filter(wanted)
       .slice(0, count)
       .map(({ id }) => id);
     return ids.length === 0 ? [] : (await latestTrail(db, { id: { in: ids } }, count)).toReversed();
   };
 }
-
-type Trail = Awaited<ReturnType<typeof trailOf>>;
 
 async function weigh(db: Db, config: Config, person: Person, trail: Trail, now: number): Promise<Standing> {
   const { name, account } = person;
@@ -76,7 +68,10 @@ async function weigh(db: Db, config: Config, person: Person, trail: Trail, now: 
   const [push] = await trail(({ type, version }) => type === 'provisioning.refused' || version !== null, 1);
   const provisioningRefusal = push?.type === 'provisioning.refused' ? push : null;
   const attempts = await trail(({ type }) => /^login\.|^account\.unlinked$/.test(type), ATTEMPTS_WEIGHED);
-  const verdict = judge({ account, other: other ?? undefined, attempts, provisioningRefusal }, config, now);
+  const holders = await db.account.findMany({ where: { email: name }, select: { environment: true } });
+  const environments = holders.map(({ environment }) => environment);
+  const facts = { account, other: other ?? undefined, environments, attempts, provisioningRefusal };
+  const verdict = judge(facts, config, now);
   return { ...person, verdict, provisioningRefusal };
 }
 

@@ -36,6 +36,8 @@ export interface Facts {
   account?: AccountRow;
   /** The active account that has this one's email. With no account: one whose email this was. */
   other?: AccountRow;
+  /** Those in which an account has their email. */
+  environments: string[];
   /** Their logins, refusals and unlinkings, newest first. */
   attempts: TrailEvent[];
   /** Unless the SAS has changed the account since. */
@@ -62,7 +64,7 @@ function withoutAccount({ other, attempts, provisioningRefusal }: Facts, config:
   return last?.type === 'login.refused' ? { cause: 'login-failed', evidence: last } : { cause: 'no-account' };
 }
 
-function withActiveAccount(account: AccountRow, all: TrailEvent[], config: Config, now: number): Verdict {
+function withActiveAccount(account: AccountRow, facts: Facts, config: Config, now: number): Verdict {
   const serves = (name: string): boolean => accountsOf(config, name) === account.environment;
   if (!Object.entries(config.sas).some(([name, { login }]) => login && serves(name)))
     return { cause: 'login-elsewhere' };
@@ -70,7 +72,9 @@ function withActiveAccount(account: AccountRow, all: TrailEvent[], config: Confi
   const terms = config.app?.terms;
   const termsDue = Boolean(terms && terms.version !== account.termsVersion);
   // What was refused to a former email says nothing of this one.
-  const attempts = all.filter(({ person }) => person === account.email || person === account.nationalId);
+  const attempts = facts.attempts.filter(
+    ({ person }) => person === account.email || person === account.nationalId,
+  );
   const sincePinned = before(attempts, ({ type }) => type === 'account.unlinked');
   const causeOf = (event: TrailEvent): Cause | false => {
     const provider = providerOf(event);
@@ -78,11 +82,11 @@ function withActiveAccount(account: AccountRow, all: TrailEvent[], config: Confi
       case 'subject-mismatch':
         return sincePinned.includes(event) && pinnedIn(account).includes(provider) && 'pinned';
       case 'psc-required':
-        return config.sas[provider]?.login?.idpConnect === 'psc' && 'password';
+        return serves(provider) && config.sas[provider]?.login?.idpConnect === 'psc' && 'password';
       case 'terms-declined':
         return termsDue && 'terms-declined';
       case 'not-provisioned':
-        return !serves(provider) && 'other-environment';
+        return !facts.environments.includes(accountsOf(config, provider)) && 'other-environment';
       case 'token-invalid':
       case 'provider-error':
         return event === attempts[0] && 'login-failed';
@@ -120,5 +124,5 @@ export function judge(facts: Facts, config: Config, now: number): Verdict {
     return { cause, evidence: refusedAs('account-suspended') };
   }
   if (!account.active) return { cause: 'withdrawn', evidence: refusedAs('account-inactive') };
-  return withActiveAccount(account, attempts, config, now);
+  return withActiveAccount(account, facts, config, now);
 }

@@ -15,7 +15,6 @@ export interface Checks {
   run(): Promise<void>;
 }
 
-const FRESH_MS = 5 * MINUTE;
 const KEY = 'console checks';
 
 export function createChecks(services: ConsoleServices, examine: Examine): Checks {
@@ -32,7 +31,7 @@ export function createChecks(services: ConsoleServices, examine: Examine): Check
   return {
     run,
     read: async () => ({
-      local: local && isRecent(local.time, clock(), FRESH_MS) ? local : await renew(),
+      local: local && isRecent(local.time, clock(), MINUTE) ? local : await renew(),
       partners: await store.read((db) => getSetting<Report>(db, KEY)),
     }),
   };

@@ -1,6 +1,6 @@
 import type { FastifyInstance } from 'fastify';
 import { standings } from '../../domain/appointments/appointment.js';
-import { activityOf } from '../../domain/console/activity.js';
+import { activityOf, olderEvents } from '../../domain/console/activity.js';
 import { contactsOf } from '../../domain/console/contacts.js';
 import { find, peopleNamed, strangers } from '../../domain/console/find.js';
 import { dossierOf, type Person, personOf, standingOf } from '../../domain/console/person.js';
@@ -104,10 +104,12 @@ export function pageRoutes(routes: FastifyInstance, services: ConsoleServices, c
     store.read(async (db) => {
       const journal = JOURNALS.find(({ name }) => name === (field(request, 'show') || 'refusals'));
       if (!journal) throw new Fault('not-found', 'There is no such list of events.');
-      const where = { ...journal.where, id: { lt: eventIdOf(field(request, 'before')) } };
-      const latest = (await latestTrail(db, where, ROWS + 1)).toReversed();
-      const events = latest.slice(0, ROWS);
-      const next = latest.length > ROWS ? events.at(-1)?.id : undefined;
+      const { events, next } = await olderEvents(
+        db,
+        journal.where,
+        eventIdOf(field(request, 'before')),
+        ROWS,
+      );
       return journalPage(request.view, journal, events, await accountsIn(db, events), next);
     }),
   );

@@ -57,7 +57,8 @@ export function createView(config: Config, language: Language, now: number, url 
   const setting = { zone: zoneOf(config), locale: language === 'fr' ? 'fr-FR' : 'en-GB' };
   return {
     ...{ config, language, now, translated: `?${translated.toString()}` },
-    t: (fr, en) => (language === 'fr' ? fr : en),
+    // French punctuation must not be left alone on a line.
+    t: (fr, en) => (language === 'fr' ? fr.replace(/ (?=[:?»])|(?<=«) /g, '\u00a0') : en),
     local: (time) => DateTime.fromJSDate(new Date(time), setting),
     link(path, query = {}) {
       const given = Object.entries(query).flatMap(([name, value]) => (value ? [[name, String(value)]] : []));

@@ -44,7 +44,7 @@ export function chartCard(view: View, days: Day[]): Html {
       <title>${dayOf(start)} · ${names.logins} ${logins} · ${names.refusals} ${refusals}</title>
       ${bar('logins', heightOf(logins), 0)} ${bar('refusals', heightOf(refusals), heightOf(logins) + 1)}
       <text
-        class="${(days.length - index) % 2 === 0 && 'minor'}"
+        class="${(days.length - 1 - index) % 3 !== 0 && 'minor'}"
         x="${at(0.5)}"
         y="${HEIGHT - 5}"
         text-anchor="middle"

@@ -9,7 +9,7 @@ import { chartCard } from './chart.js';
 import { describe } from './events.js';
 import { expiriesCard, findingsCard, findingsOf, type Reports } from './health.js';
 import { page } from './layout.js';
-import { ago, badge, card, type Cell, figure, list, note } from './parts.js';
+import { ago, badge, card, type Cell, figure, list, note, when } from './parts.js';
 
 interface Overview extends Activity {
   reports?: Reports;
@@ -18,6 +18,8 @@ interface Overview extends Activity {
   webhooks?: Backlog;
   appointments: Standing[];
 }
+
+const SHORT = { day: 'numeric', month: 'short', hour: '2-digit', minute: '2-digit' } as const;
 
 function tiles(view: View, { days, dropped, webhooks, appointments }: Overview): Html {
   const { t, link, config } = view;
@@ -29,10 +31,8 @@ function tiles(view: View, { days, dropped, webhooks, appointments }: Overview):
     </li>`;
   const waiting = (label: string, count: number, failing: number, oldest?: Date | null): Html => {
     const state =
-      count === 0
-        ? t('en attente', 'waiting')
-        : t(`en attente, dont ${failing} en échec`, `waiting, ${failing} failing`);
-    const age = oldest && html`<br />${t('le plus ancien', 'oldest')} ${ago(view, oldest)}`;
+      failing === 0 ? t('en attente', 'waiting') : t(`dont ${failing} en échec`, `${failing} failing`);
+    const age = oldest && html`<br />${t('dès le', 'since')} ${when(view, oldest, SHORT)}`;
     return tile(link('/deliveries'), label, count, html`${state}${age}`, failing > 0 && 'bad');
   };
   const sum = (name: 'pending' | 'failing' | 'rejected'): number =>
@@ -45,7 +45,7 @@ function tiles(view: View, { days, dropped, webhooks, appointments }: Overview):
     ${tile(events('refusals'), t('Refus', 'Refusals'), refusals, today, refusals > 0 && 'warn')}
     ${webhooks && waiting('Webhooks', webhooks.pending, webhooks.failing, webhooks.oldest?.time)}
     ${appointments.length > 0 && waiting(t('Rendez-vous', 'Appointments'), sum('pending') + sum('rejected'), sum('failing') + sum('rejected'), oldest)}
-    ${(Boolean(config.app?.slots) || dropped.count > 0) && tile(events('slots'), t('Créneaux écartés', 'Dropped slots'), dropped.count, t('défauts notés en 24 h', 'faults noted in 24 h'), dropped.count > 0 && 'warn')}
+    ${(Boolean(config.app?.slots) || dropped.count > 0) && tile(events('slots'), t('Créneaux écartés', 'Dropped slots'), dropped.count, t('en 24 heures', 'in 24 hours'), dropped.count > 0 && 'warn')}
   </ul>`;
 }
 

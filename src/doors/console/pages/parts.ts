@@ -50,7 +50,7 @@ export function ago({ local, now, t }: View, instant: Instant): Html {
   const text =
     Math.abs(time.toMillis() - now) < MINUTE
       ? t('à l’instant', 'just now')
-      : time.toRelative({ base: local(now) });
+      : time.toRelative({ base: local(now), rounding: 'round' });
   return html`<time datetime="${time.toISO()}" title="${time.toLocaleString(DateTime.DATETIME_MED)}"
     >${text}</time
   >`;

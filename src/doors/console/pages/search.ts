@@ -18,7 +18,7 @@ function peopleTable(view: View, people: Standing[]): Cell {
       ${note(verdict.evidence && html`${t('Dernier refus', 'Last refused')} ${ago(view, verdict.evidence.time)}`)}`,
       account
         ? html`${account.nationalId ?? account.technicalId}${note(account.environment)}`
-        : note(t('Aucun', 'None')),
+        : note(t('Sans compte', 'No account')),
     ];
   });
   return table([t('Personne', 'Person'), t('État', 'State'), t('Compte', 'Account')], rows);

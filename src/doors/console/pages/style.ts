@@ -9,7 +9,7 @@ export const STYLE = `
 body{margin:0;background:var(--page);color:var(--ink);overflow-wrap:anywhere;
 font:.9375rem/1.5 system-ui,-apple-system,"Segoe UI",Roboto,"Liberation Sans",sans-serif}
 h1,h2,h3,p,ul,dl,dd{margin:0}
-h1{font-size:1.625rem;line-height:1.25;letter-spacing:-.015em}
+h1{font-size:clamp(1.25rem,5vw,1.625rem);line-height:1.25;letter-spacing:-.015em}
 h2{font-size:1.0625rem}
 h3{font-size:.9375rem}
 ul{padding:0;list-style:none}
@@ -65,7 +65,8 @@ label.notice input{flex:none;width:1.25rem;height:1.25rem}
 .verdict>svg{flex:none;color:var(--tone)}
 .verdict>div{display:grid;justify-items:start;gap:.625rem}
 .sentence{font-size:1.1875rem;font-weight:600;line-height:1.4}
-.tiles{display:grid;grid-template-columns:repeat(auto-fit,minmax(9.5rem,1fr));gap:clamp(.75rem,2vw,1.25rem)}
+.tiles li{flex:1 1 8.25rem}
+.tiles{display:flex;flex-wrap:wrap;gap:clamp(.75rem,2vw,1.25rem)}
 .tiles a{display:grid;align-content:start;height:100%;padding:1rem 1.25rem;border:1px solid var(--line);
 border-radius:.75rem;background:var(--card);color:var(--ink);text-decoration:none}
 .tiles a:hover{border-color:var(--link)}
@@ -84,6 +85,9 @@ table{width:100%;border-collapse:collapse}
 th{padding:0 1rem .5rem 0;color:var(--soft);font-size:.8125rem;font-weight:600;text-align:left;overflow-wrap:normal}
 td{padding:.625rem 1rem .625rem 0;border-top:1px solid var(--line);vertical-align:baseline}
 td:last-child{padding-right:0}
+td:first-child{min-width:11.5rem}
+td:first-child:has(>time:only-child){width:11.5rem}
+td:last-child:has(.whole,.button),td:last-child:empty{width:7rem}
 tr:last-child td{padding-bottom:0}
 td .row{flex-wrap:nowrap}
 time,.whole{white-space:nowrap}
@@ -99,5 +103,5 @@ time,.whole{white-space:nowrap}
 .stacked thead{position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)}
 .stacked tbody tr{display:grid;gap:.25rem;padding:.75rem 0;border-top:1px solid var(--line)}
 .stacked tbody tr:last-child{padding-bottom:0}
-.stacked td{padding:0;border:0}.stacked td:empty{display:none}
+.stacked td{width:auto!important;padding:0;border:0}.stacked td:empty{display:none}
 }`;
