@@ -87,4 +87,5 @@ test('serve loads neither the sandbox, nor oidc-provider, nor an example', async
   const loaded = (await modulesOfServe(saveConfig(await prepareGateway()))).join('\n');
   expect(loaded).toContain('/dist/gateway.js');
   expect(loaded).not.toMatch(/\/dist\/tools\/|\/oidc-provider\/|\/examples\/editor-app\//);
+  expect(loaded).not.toMatch(/\/dist\/(doors|domain)\/console\//);
 });
