@@ -44,6 +44,14 @@ async function checkSecret(store: Store, config: Config): Promise<Finding[]> {
     : [ok('secret', 'It opens the stored keys.')];
 }
 
+/** A secret that is wrong, or half rotated, is so for the chain too. It is said once. */
+async function checkSealed(store: Store, config: Config): Promise<Finding[]> {
+  const secret = await attempt('secret', () => checkSecret(store, config));
+  const told = secret[0]?.status ?? 'ok';
+  const chain = await attempt('events', () => checkChain(store, config));
+  return [...secret, ...chain.filter(({ status }) => told === 'ok' || status !== told)];
+}
+
 async function checkWebhooks(store: Store, config: Config, now: number): Promise<Finding[]> {
   const key = 'app.webhook';
   if (!config.app?.webhook) return [];
@@ -69,8 +77,7 @@ export async function checkDatabase(config: Config, now: number, open?: Store): 
     const findings = [
       ...(await attempt('database', () => checkStore(store, config))),
       ...(await attempt('sas', () => checkEnvironments(store, config))),
-      ...(await attempt('secret', () => checkSecret(store, config))),
-      ...(await attempt('events', () => checkChain(store, config))),
+      ...(await checkSealed(store, config)),
       ...(await attempt('app.webhook', () => checkWebhooks(store, config, now))),
       ...(await attempt('sas', () => checkAppointments(store, config, now))),
     ];
