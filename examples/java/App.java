@@ -24,13 +24,18 @@ public class App {
   static final String APP_URL = System.getenv().getOrDefault("APP_URL", "http://localhost:" + PORT);
   static final HttpClient HTTP = HttpClient.newBuilder().version(HttpClient.Version.HTTP_1_1).proxy(HttpClient.Builder.NO_PROXY).build();
 
-  static final String RPPS = "99700000104", SIRET = "99900004500016";
-  static final Map<String, ?> PLACE = Map.of("id", "1", "name", "Maison de santé des Tilleuls", "finess", "470099912",
-      "line", "3 allée des Tilleuls", "postalCode", "47000", "city", "Agen", "phone", "05 36 49 00 01");
+  static final Map<String, ?> AGEN = Map.of("postalCode", "47000", "city", "Agen", "phone", "05 36 49 00 01");
+  static final Map<String, ?> CENTRE = Map.of("id", "1", "name", "Maison des Tilleuls", "line", "3 allée des Tilleuls", "finess", "470099912");
+  static final Map<String, ?> ANNEX = Map.of("id", "2", "name", "Annexe des Vignes", "line", "2 chemin des Vignes", "finess", "470099953");
   static final Map<String, ?> CPTS = Map.of("finess", "470099995", "name", "CPTS des Coteaux", "phone", "05 36 49 00 09");
-  static final Map<String, Map<String, ?>> AGENDAS = Map.of(
-      "lefevre", Map.of("practitioner", Map.of("nationalId", RPPS, "givenName", "Inès", "familyName", "Lefèvre")),
-      "sos", Map.of("association", Map.of("siret", SIRET, "name", "SOS Médecins Exemple")));
+  static final Map<String, ?> DOCTOR = Map.of("nationalId", "99700000104", "givenName", "Inès", "familyName", "Lefèvre");
+  static final Map<String, ?> SOS = Map.of("siret", "99900004500016", "name", "SOS Médecins Exemple");
+
+  /** One for each practitioner, or SOS Médecins association, and place. */
+  record Agenda(boolean isSos, Map<String, ?> owner, Map<String, ?> place, String hour) {}
+  static final Map<String, Agenda> AGENDAS = new TreeMap<>(Map.of(
+      "lefevre", new Agenda(false, DOCTOR, CENTRE, "09"), "lefevre-annexe", new Agenda(false, DOCTOR, ANNEX, "14"),
+      "sos", new Agenda(true, SOS, CENTRE, "10"), "sos-annexe", new Agenda(true, SOS, ANNEX, "15")));
 
   // These stand for your database.
   record Booking(String id, String accountId) {}
@@ -84,27 +89,28 @@ public class App {
     return IntStream.rangeClosed(1, 7).mapToObj(days -> LocalDate.now(ZoneId.of("Europe/Paris")).plusDays(days).toString()).toList();
   }
 
-  static Map<String, ?> timesOf(String day) {
-    return Map.of("start", day + "T09:20", "end", day + "T09:40");
+  static Map<String, ?> timesOf(Agenda agenda, String day) {
+    return Map.of("start", day + "T" + agenda.hour() + ":20", "end", day + "T" + agenda.hour() + ":40");
   }
 
   static Answer answerSlots(Json search) {
     if (search == null) return page(401, "Signature refusée.", "");
+    var asked = Stream.concat(search.list("practitioners").map(it -> it.text("rpps")), search.list("associations").map(it -> it.text("siret"))).toList();
     var agendas = new ArrayList<Object>();
-    if (search.list("practitioners").anyMatch(it -> RPPS.equals(it.text("rpps")))) {
-      agendas.add(freeSlots("lefevre", Map.of("visibility", List.of("public", "sas", "cpts"), "cpts", List.of(CPTS))));
-    }
-    if (search.list("associations").anyMatch(it -> SIRET.equals(it.text("siret")))) {
-      agendas.add(freeSlots("sos", Map.of("visibility", List.of("public", "sas"))));
-    }
+    AGENDAS.forEach((id, agenda) -> {
+      if (asked.contains(agenda.owner().get(agenda.isSos() ? "siret" : "nationalId"))) agendas.add(withFreeSlots(id, agenda));
+    });
     return new Answer(200, "Content-Type", "application/json", Json.write(Map.of("agendas", agendas)));
   }
 
-  static Map<String, ?> freeSlots(String id, Map<String, ?> offer) {
+  static Map<String, ?> withFreeSlots(String id, Agenda agenda) {
     String url = APP_URL + "/agenda?id=" + id;
+    Map<String, ?> offer = agenda.isSos() ? Map.of("visibility", List.of("public", "sas"))
+        : Map.of("visibility", List.of("public", "sas", "cpts"), "cpts", List.of(CPTS));
     var slots = daysOffered().stream().filter(day -> !booked.containsKey(id + "/" + day))
-        .map(day -> merged(timesOf(day), offer, Map.of("modes", List.of("office"), "url", url + "&day=" + day)));
-    return merged(AGENDAS.get(id), Map.of("id", id, "url", url, "place", PLACE, "slots", slots.toList()));
+        .map(day -> merged(timesOf(agenda, day), offer, Map.of("modes", List.of("office"), "url", url + "&day=" + day)));
+    return Map.of("id", id, "url", url, agenda.isSos() ? "association" : "practitioner", agenda.owner(),
+        "place", merged(agenda.place(), AGEN), "slots", slots.toList());
   }
 
   // 3. The hand-off.
@@ -162,7 +168,7 @@ public class App {
       return redirect("/agenda?id=" + id + "&day=" + day);
     }
     boolean isFree = !booked.containsKey(id + "/" + day);
-    return page(200, hello, "<form method=\"post\"><button name=\"status\" value=\"%s\">%s le %s à 09:20</button></form>"
+    return page(200, hello, "<form method=\"post\"><button name=\"status\" value=\"%s\">%s le %s</button></form>"
         .formatted(isFree ? "booked" : "cancelled", isFree ? "Réserver" : "Annuler", day));
   }
 
@@ -173,8 +179,9 @@ public class App {
     if (status.equals("booked") && held == null) booked.put(id + "/" + day, held = new Booking(randomToken(), accountId));
     else if (status.equals("cancelled") && held != null && held.accountId().equals(accountId)) booked.remove(id + "/" + day);
     else return false;
-    Map<String, ?> who = id.equals("sos") ? Map.of("sos", true) : Map.of("practitioner", RPPS);
-    unreported.put(held.id(), merged(who, timesOf(day), Map.of("accountId", accountId, "status", status)));
+    Agenda agenda = AGENDAS.get(id);
+    Map<String, ?> who = agenda.isSos() ? Map.of("sos", true) : Map.of("practitioner", agenda.owner().get("nationalId"));
+    unreported.put(held.id(), merged(who, timesOf(agenda, day), Map.of("accountId", accountId, "status", status)));
     return true;
   }
 

@@ -10,17 +10,18 @@ define('COOKIE', ['httponly' => true, 'samesite' => 'Lax', 'secure' => str_start
 // It stands for your database. Keep it out of what a web server serves.
 define('DATA', getenv('APP_DATA') ?: 'data/app.json');
 
-const PLACE = ['line' => '3 allée des Tilleuls', 'postalCode' => '47000', 'city' => 'Agen', 'phone' => '05 36 49 00 01'];
+const AGEN = ['postalCode' => '47000', 'city' => 'Agen', 'phone' => '05 36 49 00 01'];
+const CENTRE = ['id' => '1', 'name' => 'Maison des Tilleuls', 'line' => '3 allée des Tilleuls', 'finess' => '470099912', ...AGEN];
+const ANNEX = ['id' => '2', 'name' => 'Annexe des Vignes', 'line' => '2 chemin des Vignes', 'finess' => '470099953', ...AGEN];
 const CPTS = ['finess' => '470099995', 'name' => 'CPTS des Coteaux', 'phone' => '05 36 49 00 09'];
+const DOCTOR = ['nationalId' => '99700000104', 'givenName' => 'Inès', 'familyName' => 'Lefèvre'];
+const SOS = ['siret' => '99900004500016', 'name' => 'SOS Médecins Exemple'];
+// One for each practitioner, or SOS Médecins association, and place.
 const AGENDAS = [
-    'lefevre' => [
-        'practitioner' => ['nationalId' => '99700000104', 'givenName' => 'Inès', 'familyName' => 'Lefèvre'],
-        'place' => ['id' => '1', 'finess' => '470099912', ...PLACE],
-    ],
-    'sos' => [
-        'association' => ['siret' => '99900004500016', 'name' => 'SOS Médecins Exemple'],
-        'place' => ['id' => '2', 'name' => 'Point fixe des Tilleuls', ...PLACE],
-    ],
+    'lefevre' => ['practitioner' => DOCTOR, 'place' => CENTRE, 'hour' => '09'],
+    'lefevre-annexe' => ['practitioner' => DOCTOR, 'place' => ANNEX, 'hour' => '14'],
+    'sos' => ['association' => SOS, 'place' => CENTRE, 'hour' => '10'],
+    'sos-annexe' => ['association' => SOS, 'place' => ANNEX, 'hour' => '15'],
 ];
 
 function setting(string $name): string {
@@ -87,8 +88,9 @@ function daysOffered(): array {
     return array_map(fn ($days) => date_create("+$days days", timezone_open('Europe/Paris'))->format('Y-m-d'), range(1, 7));
 }
 
-function timesOf(string $day): array {
-    return ['start' => "{$day}T09:20", 'end' => "{$day}T09:40"];
+function timesOf(string $id, string $day): array {
+    $hour = AGENDAS[$id]['hour'];
+    return ['start' => "{$day}T$hour:20", 'end' => "{$day}T$hour:40"];
 }
 
 function answerSlots(): void {
@@ -98,10 +100,11 @@ function answerSlots(): void {
     foreach (AGENDAS as $id => $agenda) {
         if (!in_array($agenda['practitioner']['nationalId'] ?? $agenda['association']['siret'], $asked, true)) continue;
         [$url, $slots] = [APP_URL . "/agenda?id=$id", []];
-        $offer = $id === 'sos' ? ['visibility' => ['public', 'sas']] : ['visibility' => ['public', 'sas', 'cpts'], 'cpts' => [CPTS]];
+        $offer = isset($agenda['association']) ? ['visibility' => ['public', 'sas']] : ['visibility' => ['public', 'sas', 'cpts'], 'cpts' => [CPTS]];
         foreach (daysOffered() as $day) {
-            if (!isset($booked["$id/$day"])) $slots[] = [...timesOf($day), ...$offer, 'modes' => ['office'], 'url' => "$url&day=$day"];
+            if (!isset($booked["$id/$day"])) $slots[] = [...timesOf($id, $day), ...$offer, 'modes' => ['office'], 'url' => "$url&day=$day"];
         }
+        unset($agenda['hour']);
         $agendas[] = ['id' => $id, 'url' => $url, ...$agenda, 'slots' => $slots];
     }
     header('Content-Type: application/json');
@@ -172,8 +175,8 @@ function bookOrCancel(string $id, string $day, mixed $status, string $accountId)
         } else {
             return false;
         }
-        $who = $id === 'sos' ? ['sos' => true] : ['practitioner' => AGENDAS[$id]['practitioner']['nationalId']];
-        $data['unreported'][$held['id']] = ['accountId' => $accountId, ...$who, 'status' => $status, ...timesOf($day)];
+        $who = isset(AGENDAS[$id]['association']) ? ['sos' => true] : ['practitioner' => AGENDAS[$id]['practitioner']['nationalId']];
+        $data['unreported'][$held['id']] = ['accountId' => $accountId, ...$who, 'status' => $status, ...timesOf($id, $day)];
         return true;
     });
 }
@@ -205,7 +208,7 @@ function agenda(bool $isPost): never {
         redirect("/agenda?id=$id&day=$day");
     }
     [$status, $label] = transaction(fn ($data) => isset($data['booked']["$id/$day"])) ? ['cancelled', 'Annuler'] : ['booked', 'Réserver'];
-    page(200, $hello, "<form method=\"post\"><button name=\"status\" value=\"$status\">$label le $day à 09:20</button></form>");
+    page(200, $hello, "<form method=\"post\"><button name=\"status\" value=\"$status\">$label le $day</button></form>");
 }
 
 // What a framework would do.

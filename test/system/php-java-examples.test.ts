@@ -63,7 +63,7 @@ describe.each(Object.keys(LANGUAGES))('in %s', async (language) => {
     const searches = ['--practitioner', '99700000104', '--cpts', '--association', '99900004500016'];
     const { stdout } = await run(['check', '--json', '--no-accounts', ...searches], { cwd: demo.folder });
     const { results } = JSON.parse(stdout);
-    expect(results.filter(({ problems }) => problems.some(({ warning }) => !warning))).toEqual([]);
+    expect(results.filter(({ problems }) => problems.length > 0)).toEqual([]);
     const passed = results.filter(({ outcome }) => outcome === 'passed').map(({ group }) => group);
     expect(passed).toEqual(expect.arrayContaining(['individual', 'cpts', 'sos', 'login']));
   });
