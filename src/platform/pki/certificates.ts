@@ -40,14 +40,20 @@ export function derBlocks(bytes: Buffer, label: string): Buffer[] {
   });
 }
 
+/** OpenSSL reads a certificate whatever its dates hold, and gives "Bad time value" for them. */
+export function readCertificate(der: Buffer): X509Certificate {
+  const certificate = new X509Certificate(der);
+  if (Number.isNaN(Date.parse(certificate.validFrom) + Date.parse(certificate.validTo)))
+    throw new Error('it holds an invalid date');
+  return certificate;
+}
+
 /** Reads PEM files, PEM bundles and DER files alike. */
 export async function readCertificates(paths: string | string[]): Promise<X509Certificate[]> {
   const certificates: X509Certificate[] = [];
   for (const path of [paths].flat()) {
     try {
-      certificates.push(
-        ...derBlocks(await readUserFile(path), 'CERTIFICATE').map((der) => new X509Certificate(der)),
-      );
+      certificates.push(...derBlocks(await readUserFile(path), 'CERTIFICATE').map(readCertificate));
     } catch (error) {
       throw new OperatorError(`The certificate ${shownPath(path)} cannot be read: ${explain(error)}.`);
     }

@@ -1,6 +1,6 @@
-import { X509Certificate } from 'node:crypto';
+import type { X509Certificate } from 'node:crypto';
 import { Fault, type FaultCode } from '../errors.js';
-import { isIssuedBy, subjectOf } from './certificates.js';
+import { isIssuedBy, readCertificate, subjectOf } from './certificates.js';
 import { serialOf } from './crl.js';
 import * as x509 from './x509.js';
 
@@ -76,7 +76,7 @@ function flawOf(leaf: X509Certificate, parsed: x509.X509Certificate, chain: Link
 
 export function examine(der: Buffer, authorities: X509Certificate[]): Examined {
   try {
-    const leaf = new X509Certificate(der);
+    const leaf = readCertificate(der);
     const parsed = new x509.X509Certificate(new Uint8Array(leaf.raw));
     const chain = chainOf(leaf, authorities);
     return {

@@ -36,6 +36,14 @@ export function serialOf({ raw }: X509Certificate): string {
   return serialKey(fields.find(({ tag }) => tag === TAG.integer) as Element);
 }
 
+function readName({ whole }: Element): string {
+  try {
+    return new x509.Name(new Uint8Array(whole)).toString();
+  } catch {
+    throw new Error("its issuer's name is damaged");
+  }
+}
+
 async function findSigner(
   [signed, algorithm, signature]: [Element, Element, Element],
   issuerName: Element,
@@ -43,7 +51,7 @@ async function findSigner(
 ): Promise<X509Certificate> {
   const digest = DIGESTS[readElement(algorithm.content).content.toString('hex')];
   if (!digest) throw new Error('its signature is not RSA PKCS#1 or ECDSA with SHA-2');
-  const name = new x509.Name(new Uint8Array(issuerName.whole)).toString();
+  const name = readName(issuerName);
   for (const authority of authorities) {
     if (new x509.X509Certificate(new Uint8Array(authority.raw)).subject !== name) continue;
     // A BIT STRING's first byte counts its unused bits.

@@ -44,6 +44,8 @@ export function readTime(element?: Element): number | undefined {
   const text = element.content.toString('latin1');
   const full = element.tag === TAG.utcTime ? (text < '50' ? '20' : '19') + text : text;
   const time = Date.parse(full.replace(/^(\d{4})(\d\d)(\d\d)(\d\d)(\d\d)(\d\d)Z$/, '$1-$2-$3T$4:$5:$6Z'));
-  if (Number.isNaN(time)) throw new Error('it holds an invalid date');
+  // Date.parse makes a date of almost any text, and of 30 February.
+  if (Number.isNaN(time) || new Date(time).toISOString().replace(/[-:T]|\.000/g, '') !== full)
+    throw new Error('it holds an invalid date');
   return time;
 }
