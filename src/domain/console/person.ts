@@ -1,4 +1,5 @@
 // All that support sees of one person, who may have no account.
+import { isRecent, MINUTE } from '../../platform/clock.js';
 import type { Config } from '../../platform/config/schema.js';
 import type { AccountRow, AppointmentRow, Db, EventRow, SessionRow } from '../../platform/store/dialect.js';
 import { eventsAbout } from '../accounts/inquiry.js';
@@ -31,6 +32,7 @@ export interface Dossier extends Standing {
 }
 
 const ATTEMPTS_WEIGHED = 100;
+const OUTAGE_MINUTES = 15;
 const REFUSALS = ['login.refused', 'provisioning.refused'];
 
 export const personOf = (account: AccountRow): Person => ({ name: account.email, account });
@@ -60,6 +62,19 @@ async function trailOf(db: Db, { name, account }: Person): Promise<Trail> {
   };
 }
 
+/** When the SAS's Keycloak is down or refuses the client, the refusals name nobody. */
+async function outageOf(db: Db, now: number): Promise<TrailEvent | undefined> {
+  const [refusal] = await latestTrail(db, { type: 'login.refused' }, 1);
+  if (refusal?.person !== null || !isRecent(Date.parse(refusal.time), now, OUTAGE_MINUTES * MINUTE))
+    return undefined;
+  if (refusal.data.code !== 'provider-error' && refusal.data.code !== 'token-invalid') return undefined;
+  const since = await db.event.findFirst({
+    where: { type: 'login.succeeded', id: { gt: refusal.id } },
+    select: { id: true },
+  });
+  return since ? undefined : refusal;
+}
+
 async function weigh(db: Db, config: Config, person: Person, trail: Trail, now: number): Promise<Standing> {
   const { name, account } = person;
   const other = account
@@ -71,7 +86,7 @@ async function weigh(db: Db, config: Config, person: Person, trail: Trail, now: 
   const holders = await db.account.findMany({ where: { email: name }, select: { environment: true } });
   const environments = holders.map(({ environment }) => environment);
   const facts = { account, other: other ?? undefined, environments, attempts, provisioningRefusal };
-  const verdict = judge(facts, config, now);
+  const verdict = judge({ ...facts, outage: await outageOf(db, now) }, config, now);
   return { ...person, verdict, provisioningRefusal };
 }
 

@@ -9,6 +9,7 @@ export type Cause =
   | 'ready'
   | 'terms-due'
   | 'contested'
+  | 'outage'
   | 'login-elsewhere'
   | 'superseded'
   | 'suspended'
@@ -40,6 +41,8 @@ export interface Facts {
   environments: string[];
   /** Their logins, refusals and unlinkings, newest first. */
   attempts: TrailEvent[];
+  /** Anyone's last login, if it has just failed before its user was known. */
+  outage?: TrailEvent;
   /** Unless the SAS has changed the account since. */
   provisioningRefusal: TrailEvent | null;
 }
@@ -106,6 +109,9 @@ function withActiveAccount(account: AccountRow, facts: Facts, config: Config, no
     if (cause && (evidence === latest || cause === 'pinned' || cause === 'login-failed'))
       return { cause, evidence };
   }
+  const { outage } = facts;
+  if (outage && isThroughSas(outage, config) && serves(providerOf(outage)))
+    return { cause: 'outage', evidence: outage };
   const evidence = attempts.find(
     (event) => causeOf(event) === 'pinned' && now - Date.parse(event.time) < CONTEST_DAYS * DAY,
   );

@@ -4,6 +4,7 @@ import { Browser } from '../../support/browser.js';
 import { CONSOLE, enterConsole, fiveCauses, someone } from '../../support/console.js';
 import { databases } from '../../support/databases.js';
 import { outcomeOf, startLogins } from '../../support/login.js';
+import { answering } from '../../support/provider.js';
 
 describe.each(databases)('on %s', async (database) => {
   const world = await startLogins({ ...CONSOLE, database, login: { idpConnect: 'psc' } });
@@ -50,6 +51,15 @@ describe.each(databases)('on %s', async (database) => {
       expect(await sentence(page)).toBe(`${person.given} ${person.family} can log in.`);
       expect(outcomeOf(await person.logIn(claims))).toBe('in');
     }
+  });
+
+  test('a SAS that refuses the client is told on a sound account, until a login succeeds', async () => {
+    world.sas.intercept('token', answering(401, { error: 'invalid_client' }));
+    expect(outcomeOf(await password.logIn())).toBe('provider-error');
+    expect(await sentence(password.page)).toContain('the last login through the SAS, by anyone, failed');
+    world.sas.before = undefined;
+    await withdrawn.logIn();
+    expect(await sentence(password.page)).toBe('Zoé Müller can log in.');
   });
 
   test("the pinned user's login does not hide that a second one is refused", async () => {

@@ -32,7 +32,7 @@ function tiles(view: View, { days, dropped, webhooks, appointments }: Overview):
   const waiting = (label: string, count: number, failing: number, oldest?: Date | null): Html => {
     const state =
       failing === 0 ? t('en attente', 'waiting') : t(`dont ${failing} en échec`, `${failing} failing`);
-    const age = oldest && html`<br />${t('dès le', 'since')} ${when(view, oldest, SHORT)}`;
+    const age = oldest && html`<br />${t('depuis le', 'since')} ${when(view, oldest, SHORT)}`;
     return tile(link('/deliveries'), label, count, html`${state}${age}`, failing > 0 && 'bad');
   };
   const sum = (name: 'pending' | 'failing' | 'rejected'): number =>

@@ -39,6 +39,14 @@ export const VERDICTS: Record<Cause, Wording> = {
       'can log in, but another SAS user was refused with the same email: the SAS manager must say whose it is.',
     ],
   },
+  outage: {
+    tone: 'warn',
+    badge: ['Panne possible', 'Possible outage'],
+    sentence: [
+      'a un compte en règle, mais la dernière connexion par le SAS, tous utilisateurs confondus, a échoué : si un nouvel essai échoue, votre équipe technique doit en examiner la cause.',
+      'has an account in good order, but the last login through the SAS, by anyone, failed: if another try fails, your technical team must look into its cause.',
+    ],
+  },
   'login-elsewhere': {
     tone: 'plain',
     badge: ['Compte actif', 'Active account'],
