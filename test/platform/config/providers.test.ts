@@ -134,5 +134,5 @@ test('each example in docs/providers.md is a valid configuration', () => {
       .replace(/auth-cli|decryption(?=\.key)/g, 'client');
     return read({ ...environment('sas-prod'), ...parse(local) }).at(-1).preset;
   });
-  expect(presets).toEqual(['psc', 'franceconnect', 'ci-sis', 'edulog', 'oidc', 'edulog']);
+  expect(presets).toEqual(['psc', 'franceconnect', 'franceconnect', 'ci-sis', 'edulog', 'oidc', 'edulog']);
 });
