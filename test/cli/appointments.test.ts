@@ -26,6 +26,9 @@ test('an operator lists what the SAS rejected, sends it again, and is told what 
   sas.behave = ({ resource }) => (resource.identifier[0].value === 'b' ? { status: 422 } : undefined);
   expect((await cli('appointments', 'retry')).stdout).toBe('2 appointments will be tried now.\n');
   await gateway.until('a', { state: 'delivered' });
+  expect((await gateway.api('/events?type=delivery.retried')).body.items).toMatchObject(
+    ['a', 'b'].map((appointment) => ({ data: { appointment, operator: expect.any(String) } })),
+  );
   await gateway.until('b', { state: 'rejected', attempts: 2 });
   expect((await cli('accounts', 'erase', gateway.accountId, '--force')).stdout).toContain(
     'Erased 3 appointments. The SAS will never get the last version of 1 of them.',

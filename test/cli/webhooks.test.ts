@@ -35,3 +35,15 @@ test.each(databases)('on %s, failed deliveries are listed, and retried in order'
   await gateway.store.write((tx) => retryDeliveries(tx, new Date()));
   await expect.poll(heard).toEqual(['Un', 'Deux', 'Trois', 'Autre']);
 });
+
+test('a retry and a skip are recorded with their operator', async () => {
+  const gateway = await startTestGateway({ app: { webhook: (await failingReceiver()).config } });
+  await gateway.put(practitioner());
+  await expect.poll(() => gateway.store.read((db) => db.delivery.count())).toBe(1);
+  for (const command of ['retry', 'skip']) await operatorOf(gateway)('webhooks', command, '1');
+  const data = { eventId: 1, operator: expect.any(String) };
+  expect((await gateway.api('/events?type=delivery.*')).body.items).toMatchObject([
+    { type: 'delivery.retried', data },
+    { type: 'delivery.skipped', data },
+  ]);
+});

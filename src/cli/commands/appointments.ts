@@ -5,6 +5,7 @@ import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import type { Store } from '../../platform/store/store.js';
 import { notEmpty, withStore } from '../operating.js';
+import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import {
   counted,
@@ -75,7 +76,7 @@ async function retry(
 ): Promise<void> {
   const { retryAppointments } = await import('../../domain/appointments/retry.js');
   await checkEnvironment(store, config, environment);
-  const count = await retryAppointments(store, { id, state, environment }, { time: new Date() });
+  const count = await retryAppointments(store, { id, state, environment }, byOperator());
   if (count === 0 && id !== undefined) {
     throw new OperatorError(`No appointment ${id} is waiting to be delivered. See "appointments list".`);
   }

@@ -3,7 +3,7 @@ import { logoutChannel } from '../../domain/oidc/logouts.js';
 import {
   listDeliveries,
   type PendingDelivery,
-  retryDeliveries,
+  retryOnRequest,
   skipDelivery,
 } from '../../domain/outbox/deliveries.js';
 import { type Channel, WEBHOOKS } from '../../domain/outbox/destination.js';
@@ -11,6 +11,7 @@ import { backlog } from '../../domain/outbox/outbox.js';
 import type { Config } from '../../platform/config/schema.js';
 import { Fault, OperatorError } from '../../platform/errors.js';
 import { wholeNumber, withStore } from '../operating.js';
+import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import {
   counted,
@@ -93,7 +94,7 @@ export function webhooksCommand(program: Command): void {
     .action((eventId: number | undefined, options: Options) =>
       withStore(options, async (store, config) => {
         const queues = await store.write((tx) =>
-          retryDeliveries(tx, new Date(), eventId, channelOf(config, options)),
+          retryOnRequest(tx, byOperator(), eventId, channelOf(config, options)),
         );
         if (queues === 0 && eventId !== undefined) throw notWaiting(eventId);
         printLine(
@@ -114,12 +115,7 @@ export function webhooksCommand(program: Command): void {
       withStore(options, async (store, config) => {
         const skipped = await store
           .write((tx) =>
-            skipDelivery(
-              tx,
-              { time: new Date() },
-              { eventId, force: options.force },
-              channelOf(config, options),
-            ),
+            skipDelivery(tx, byOperator(), { eventId, force: options.force }, channelOf(config, options)),
           )
           .catch((error: unknown) => {
             const urgent = error instanceof Fault && error.code === 'precondition-failed';

@@ -1,7 +1,7 @@
 import type { AppointmentFilter } from '../../client/appointment-types.js';
 import type { Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
-import type { Occasion } from '../events/events.js';
+import { type Occasion, recordEvents } from '../events/events.js';
 import { retryDeliveries } from '../outbox/deliveries.js';
 import { channelOf, queueOf, recordChange } from './channel.js';
 
@@ -13,6 +13,8 @@ async function retryOne(tx: Db, id: string, at: Occasion): Promise<boolean> {
   const delivery = await tx.delivery.findFirst({ where: { destination: channel.name, queue: queueOf(id) } });
   // With none, its event is not queued yet, or is gone. A second event for one version sends nothing twice.
   await (delivery ? retryDeliveries(tx, at.time, delivery.eventId, channel) : recordChange(tx, at, row));
+  const data = { destination: 'sas', appointment: id };
+  await recordEvents(tx, at, { type: 'delivery.retried', accountId: row.accountId, data });
   return true;
 }
 

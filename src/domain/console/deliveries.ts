@@ -3,37 +3,13 @@ import { randomUUID } from 'node:crypto';
 import { explain } from '../../platform/errors.js';
 import type { Services } from '../../platform/services.js';
 import type { Db, EventRow } from '../../platform/store/dialect.js';
-import type { Store } from '../../platform/store/store.js';
-import { retryAppointments } from '../appointments/retry.js';
 import { type Occasion, recordEvents } from '../events/events.js';
-import { retryDeliveries } from '../outbox/deliveries.js';
 import { type Destination, WEBHOOKS } from '../outbox/destination.js';
 
 /** The event of a webhook that the app has not acknowledged. */
 export async function waitingEvent(db: Db, eventId: number): Promise<EventRow | null> {
   const delivery = await db.delivery.findFirst({ where: { destination: WEBHOOKS.name, eventId } });
   return delivery && db.event.findUnique({ where: { id: eventId } });
-}
-
-/** One event's queue, or every queue. False if nothing was waiting. */
-export async function retryWebhooks(tx: Db, at: Occasion, event?: EventRow): Promise<boolean> {
-  const queues = await retryDeliveries(tx, at.time, event?.id);
-  if (queues === 0) return false;
-  const data = { destination: WEBHOOKS.name, eventId: event?.id, queues };
-  await recordEvents(tx, at, { type: 'delivery.retried', accountId: event?.accountId, data });
-  return true;
-}
-
-export async function retryReport(
-  store: Store,
-  at: Occasion,
-  id: string,
-  accountId: string,
-): Promise<boolean> {
-  if ((await retryAppointments(store, { id }, at)) === 0) return false;
-  const data = { destination: 'sas', appointment: id };
-  await store.write((tx) => recordEvents(tx, at, { type: 'delivery.retried', accountId, data }));
-  return true;
 }
 
 /**

@@ -71,19 +71,32 @@ export async function retryDeliveries(
   return (await tx.delivery.updateMany({ where: heads, data: { nextAttemptAt: now } })).count;
 }
 
+/** The same, at an operator's request, which is recorded. */
+export async function retryOnRequest(
+  tx: Db,
+  at: Occasion,
+  eventId?: number,
+  channel = WEBHOOKS,
+): Promise<number> {
+  const queues = await retryDeliveries(tx, at.time, eventId, channel);
+  if (queues === 0) return 0;
+  const event = eventId === undefined ? null : await tx.event.findUnique({ where: { id: eventId } });
+  const data = { destination: channel.name, eventId, queues };
+  await recordEvents(tx, at, { type: 'delivery.retried', accountId: event?.accountId, data });
+  return queues;
+}
+
 export interface Skip {
   eventId: number;
   /** Needed for a withdrawal or a session's end. */
   force?: boolean;
-  /** Who asks, for the record. */
-  by?: string;
 }
 
 /** Gives up one delivery, so that the rest of its queue can go, and records it. False if it is not waiting. */
 export async function skipDelivery(
   tx: Db,
   at: Occasion,
-  { eventId, force, by }: Skip,
+  { eventId, force }: Skip,
   { name: destination, overtaking }: Channel = WEBHOOKS,
 ): Promise<boolean> {
   const delivery = await tx.delivery.findFirst({ where: { destination, eventId } });
@@ -101,7 +114,7 @@ export async function skipDelivery(
   await recordEvents(tx, at, {
     type: 'delivery.skipped',
     accountId: event?.accountId,
-    data: { destination, eventId, type: event?.type, attempts: delivery.attempts, by },
+    data: { destination, eventId, type: event?.type, attempts: delivery.attempts },
   });
   return true;
 }

@@ -85,7 +85,7 @@ export function appointmentRoutes(app: FastifyInstance, services: Services): voi
     async (request, reply) => {
       const { retryAppointments } = await import('../../domain/appointments/retry.js');
       const { id } = request.params;
-      await retryAppointments(store, { id }, occasionOf(request, clock));
+      await retryAppointments(store, { id }, { ...occasionOf(request, clock), operator: request.tokenName });
       return reply.code(202).send(await read(id));
     },
   );

@@ -1,9 +1,10 @@
 // What an operator can do. Each action finds its target, says what it is about, and gives the work to confirm.
 import { resume, suspend } from '../../domain/accounts/suspension.js';
 import { pinnedIn, unlink } from '../../domain/accounts/unlink.js';
-import { retryReport, retryWebhooks, testWebhook, waitingEvent } from '../../domain/console/deliveries.js';
+import { retryAppointments } from '../../domain/appointments/retry.js';
+import { testWebhook, waitingEvent } from '../../domain/console/deliveries.js';
 import type { Occasion } from '../../domain/events/events.js';
-import { skipDelivery } from '../../domain/outbox/deliveries.js';
+import { retryOnRequest, skipDelivery } from '../../domain/outbox/deliveries.js';
 import { WEBHOOKS } from '../../domain/outbox/destination.js';
 import { endSessions } from '../../domain/sessions/end.js';
 import { Fault } from '../../platform/errors.js';
@@ -61,10 +62,13 @@ export const ACTIONS: Record<ActionName, Action> = {
     async (tx, { id }, at) => (await endSessions(tx, { accountId: id }, 'operator', at)) > 0,
   ),
 
-  retry: onWebhook((tx, event, at) => retryWebhooks(tx, at, event)),
+  retry: onWebhook(async (tx, { id }, at) => (await retryOnRequest(tx, at, id)) > 0),
   skip: onWebhook((tx, { id }, at, force) => skipDelivery(tx, at, { eventId: id, force }), true),
   'retry-all': ({ store }) =>
-    Promise.resolve({ back: '/deliveries', run: (at) => store.write((tx) => retryWebhooks(tx, at)) }),
+    Promise.resolve({
+      back: '/deliveries',
+      run: async (at) => (await store.write((tx) => retryOnRequest(tx, at))) > 0,
+    }),
 
   'retry-report': ({ store }, id) =>
     store.read(async (db) => {
@@ -75,7 +79,7 @@ export const ACTIONS: Record<ActionName, Action> = {
         back: '/deliveries',
         account,
         appointment: id,
-        run: (at) => retryReport(store, at, id, row.accountId),
+        run: async (at) => (await retryAppointments(store, { id }, at)) > 0,
       };
     }),
 
