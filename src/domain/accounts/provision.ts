@@ -31,10 +31,13 @@ const REFUSALS = {
   'email-in-use': 'Another active account holds this email',
 };
 
-/** Every account that the rules could need. Each branch names the environment, so that each uses an index. */
+/**
+ * Every account that the rules could need, or that a suspension could come from: a value may be held under either
+ * system. Each branch names the environment, so that each uses an index.
+ */
 function readCandidates(tx: Db, { environment, body, criterion }: Provisioning): Promise<AccountRow[]> {
   const byIdentifier = ID_KINDS.flatMap((kind) =>
-    [...new Set([body[kind], criterion?.value])].flatMap((value) =>
+    [...new Set([body.nationalId, body.technicalId, criterion?.value])].flatMap((value) =>
       value ? { environment, [kind]: value } : [],
     ),
   );

@@ -96,6 +96,14 @@ describe.each(databases)('on %s', async (database) => {
     expect(await logIn()).toBe('in');
   });
 
+  test('so is one that is posted with its identifier under the other system', async () => {
+    const old = await newRegulator(world);
+    await client.suspendAccount(old.accountId);
+    const fields = { national: null, technical: old.national, email: `other.${old.email}` };
+    const { status, body } = await world.post(practitioner(fields));
+    expect([status, (await world.api(`/accounts/${body.id}`)).body.suspended]).toEqual([201, true]);
+  });
+
   test('a linked provider refuses too, and a session opened while withdrawn ends', async () => {
     const direct = { provider: 'psc', return_to: SLOT };
     const { browser, identity } = await world.enter(direct);
