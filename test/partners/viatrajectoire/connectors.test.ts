@@ -28,6 +28,40 @@ test('the OpenAPI document has the relay and the 14 operations, with their scope
   });
 });
 
+test('api and viatrajectoire are enough, and a token reaches it by its scope alone', async () => {
+  const [own, other] = ['viatrajectoire', 'admin'].map((name) => ({
+    name,
+    token: `the-token-of-${name}`,
+    scopes: [name],
+  }));
+  const [relay, directory] = [await standInSdo(), await standInIam()];
+  const gateway = await startTestGateway({
+    ...{ fhir: undefined, sas: undefined, secret: undefined, api: { tokens: [own, other] } },
+    viatrajectoire: { sdo: relay.config, iam: directory.config },
+  });
+  const statuses = ({ token }) =>
+    Promise.all(
+      [
+        ['GET', `/viatrajectoire/sdo/${SITE}/metadata`],
+        ['POST', '/viatrajectoire/iam/VTIamGetListeUtilisateur'],
+        ['GET', '/events'],
+        ['GET', '/readyz'],
+      ].map(
+        async ([method, path]) =>
+          (
+            await fetch(gateway.addresses.api + path, {
+              method,
+              headers: { authorization: `Bearer ${token}` },
+            })
+          ).status,
+      ),
+    );
+  expect(await statuses(own)).toEqual([200, 200, 403, 200]);
+  expect(await statuses(other)).toEqual([403, 403, 403, 200]);
+  const { findings } = await diagnose(join(saveConfig(gateway), 'sas-gateway.yaml'), Date.now(), true);
+  expect(findings.filter(({ status }) => status === 'failure')).toEqual([]);
+});
+
 test('doctor tries both services, and changes nothing', async () => {
   async function check(changes = {}, { ahead = 0, offline = false } = {}) {
     const folder = saveConfig(await prepareGateway({ viatrajectoire: merge(viatrajectoire, changes) }));
