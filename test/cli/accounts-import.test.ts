@@ -21,7 +21,7 @@ await push(2, { email: 'taker@samu.example', technical: 'other' });
 await push(3, { active: false });
 await source.post(practitioner({ ...numbered(3), email: 'heir@samu.example' }));
 await push(4, { email: numbered(3).email, national: '0751234567' });
-const { id } = (await push(5, { active: false })).body;
+const { id } = (await push(5, { active: false, national: '751234568' })).body;
 await source.api(`/accounts/${id}/suspend`, { method: 'POST' });
 await source.store.write((tx) =>
   tx.account.updateMany({
@@ -60,4 +60,22 @@ test('every bad row is named, and nothing is written', async () => {
   const { code, stderr } = await importInto(target, rows.join('\r\n'));
   expect([code, await listed(target)]).toEqual([1, []]);
   expect(stderr).toMatch(/2 faults.*\n {2}line 3: .*email-in-use.*\n {2}line 4: .*8,1E\+11/);
+});
+
+test('an export that a spreadsheet saved again is not trusted with a short national id', async () => {
+  const { stdout } = await cli('accounts', 'list', '--excel');
+  const { code, stderr } = await importInto(source, stdout.replace(';0751234567;', ';751234567;'));
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/1 fault.*\n.*"751234567" .*leading zero/)]);
+});
+
+test('a file that may hold someone who was erased gets a warning', async () => {
+  const target = await startTestGateway();
+  const { id } = (await target.put(practitioner({ active: false }))).body;
+  await operatorOf(target)('accounts', 'erase', id);
+  const { code, stderr } = await importInto(
+    target,
+    'Nom;Prénom;E-mail;RPPS\nA;B;a@samu.example;10000000001',
+    '--dry-run',
+  );
+  expect([code, stderr]).toEqual([0, expect.stringContaining('Nothing is left of 1 erased account')]);
 });

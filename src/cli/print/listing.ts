@@ -22,6 +22,8 @@ export interface Layout<Item> {
 }
 
 const PAGE_SIZE = 500;
+/** A spreadsheet drops a number's quotes with its leading zero: by them, an import knows that 8 or 9 digits are whole. */
+const QUOTED = /[;,]|^[1-9]\d{7,8}$/;
 
 export function withFormats(command: Command): Command {
   return command
@@ -72,7 +74,7 @@ async function* asCsv<Item>(
   yield stringify([fields], { ...dialect, bom: excel });
   for await (const items of pages) {
     const rows = items.map((item) => fields.map((field) => cell(item[field])));
-    yield stringify(rows, { ...dialect, escape_formulas: true, quoted_match: /[;,]/ });
+    yield stringify(rows, { ...dialect, escape_formulas: true, quoted_match: QUOTED });
   }
 }
 

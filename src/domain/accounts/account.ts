@@ -4,7 +4,7 @@ import { type Page, toPage } from '../../platform/store/page.js';
 
 export type { Account };
 
-type Shown = Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor' | 'imported'>;
+type Shown = Omit<AccountRow, 'activeEmail' | 'subjects' | 'versionFloor' | 'imported' | 'formerIds'>;
 
 export function presentAccount(row: Shown): Account {
   return {

@@ -1,5 +1,6 @@
 import type { Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
+import { keepFormerIds } from '../accounts/former-ids.js';
 import type { Channel } from '../outbox/destination.js';
 import { unqueued } from '../outbox/outbox.js';
 import { deleteEvents } from './chain.js';
@@ -47,7 +48,9 @@ async function pruneBatch(
   const doomed = old.filter(
     ({ id, accountId, version }) => !spared.has(id) && !current.has(`${accountId} ${version}`),
   );
-  await deleteEvents(tx, { id: { in: doomed.map(({ id }) => id) } });
+  const ids = doomed.map(({ id }) => id);
+  await keepFormerIds(tx, ids);
+  await deleteEvents(tx, { id: { in: ids } });
   return old.length > 0 && events.length === EVENTS_PER_TRANSACTION ? events.at(-1)?.id : undefined;
 }
 

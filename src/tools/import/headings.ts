@@ -11,7 +11,7 @@ const HEADINGS = {
   technicalId:
     /^((identifiant|id)(technique|interne)?sas|(identifiant|id)technique|intrn|technicalid(entifier)?)$/,
   active: /^((compte|est|is)?acti(f|ve)(ouinon|on)?|statut|etat|status|enabled)$/,
-  suspended: /^(suspended|suspendue?)$/,
+  suspended: /^(compte|est|is)?(suspended|suspendue?)$/,
   sasActive: /^sasactive$/,
   id: /^id$/,
   environment: /^environ(ne)?ment$/,
@@ -42,15 +42,23 @@ export function fieldOf(heading: string): Field | undefined {
 }
 
 /** A column that may tell who has left, which must not be passed over when no other does. */
-const ABOUT_ACCESS =
-  /acti[fv]|statu|etat|supprim|retir|retrait|bloqu|archiv|sortie|depart$|fin$|delet|disabl/;
+const ABOUT_ACCESS = [
+  /acti[fv]|statu|etat|supprim|suppress|retir|retrait|bloqu|archiv|sorti|revo[cqk]|verrou|expir|habilit|autoris/,
+  /delet|disabl|lock|withdraw|suspens|(depart|fin|enddate)$/,
+  /\b(fin|end|left|depart|partie?|radiee?|radiation|valide)\b/,
+];
+
+function isAboutAccess(heading: string): boolean {
+  const words = foldedWords(heading.replace(/(?<=[a-z])(?=[A-Z])/g, ' ')).join(' ');
+  return !fieldOf(heading) && ABOUT_ACCESS.some((sign) => sign.test(words));
+}
 
 export function headingFaults(headings: string[]): string[] {
   const found = headings.map(fieldOf);
   const named = (field: Field): string[] =>
     headings.filter((_, at) => found[at] === field).map((text) => `"${text}"`);
   const lacks = (...wanted: Field[]): boolean => !wanted.some((field) => found.includes(field));
-  const doubtful = headings.find((text) => !fieldOf(text) && ABOUT_ACCESS.test(foldedWords(text).join('')));
+  const doubtful = headings.find(isAboutAccess);
   return [
     ...FIELDS.filter((field) => named(field).length > 1).map(
       (field) => `The columns ${named(field).join(' and ')} say the same thing. Keep one.`,

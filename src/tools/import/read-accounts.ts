@@ -18,6 +18,9 @@ export interface AccountsFile {
   notes: string[];
 }
 
+const isWritten = (number: number, json: string): boolean =>
+  Number.isSafeInteger(number) && new RegExp(`:\\s*${number}\\s*[,}]`).test(json);
+
 function readResource(json: string, place: string): Reading {
   try {
     const value = parseJson(json) as Record<string, unknown>;
@@ -25,6 +28,13 @@ function readResource(json: string, place: string): Reading {
       return { row: { place, regulator: readPractitioner(value), suspended: false }, environment: '' };
     const faults = headingFaults(Object.keys(value));
     if (faults.length > 0) return { place, text: faults.join(' ').replaceAll('column', 'key') };
+    // 8.1E+11, or more digits than a number holds.
+    const [altered] =
+      Object.entries(value).find(
+        ([key, cell]) => fieldOf(key) && typeof cell === 'number' && !isWritten(cell, json),
+      ) ?? [];
+    if (altered)
+      return { place, text: `${altered} is a number that may have lost digits. Write it whole, in quotes.` };
     const cells = Object.entries(value).flatMap(([key, cell]) =>
       fieldOf(key) ? [[fieldOf(key), cell]] : [],
     );

@@ -25,17 +25,19 @@ const LABELS: [expression: string, label: string][] = [
   ['Practitioner.identifier', 'The identifier'],
 ];
 
+/** It is from `accounts list`. */
+export const isOwn = (cells: Cells): boolean => 'id' in cells && 'version' in cells && 'environment' in cells;
+
 /** Reads one row's cells, and gathers what is wrong with them. */
 class CellReader {
   readonly faults: string[] = [];
-  /** It is from `accounts list`. */
   readonly own: boolean;
 
   constructor(
     private readonly cells: Cells,
     private readonly fromSheet: boolean,
   ) {
-    this.own = 'id' in cells && 'version' in cells && 'environment' in cells;
+    this.own = isOwn(cells);
   }
 
   refuse(field: Field, why: string): undefined {

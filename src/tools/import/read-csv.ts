@@ -1,7 +1,7 @@
 // CSV as spreadsheets and `accounts list` write it.
 import { CsvError, parse } from 'csv-parse/sync';
 import { type Cells, fieldOf, headingFaults } from './headings.js';
-import { readCells, type Reading } from './read-cells.js';
+import { isOwn, readCells, type Reading } from './read-cells.js';
 
 const DELIMITERS = [';', ',', '\t', '|'];
 const LINES_ABOVE = 50;
@@ -40,7 +40,7 @@ function unescaped(cell: string): string {
   });
 }
 
-function readRecord(record: string[], { headings }: Header, place: string): Reading[] {
+function readRecord(record: string[], { headings }: Header, place: string, raw = ''): Reading[] {
   const texts = record.map((cell) => cell.trim());
   // An empty row, or the headings again where two files were joined.
   if (texts.every((text) => text === '') || headings.every((text, at) => text === texts[at])) return [];
@@ -57,6 +57,16 @@ function readRecord(record: string[], { headings }: Header, place: string): Read
     const field = fieldOf(heading);
     if (field) cells[field] = unescaped(texts[at] ?? '');
   }
+  // Our export quotes such a number, and not the id that begins its line. A program that quotes every cell proves nothing.
+  const { id, nationalId } = cells as Record<string, string | undefined>;
+  if (
+    id &&
+    raw.startsWith(id) &&
+    /^\d{8,9}$/.test(nationalId ?? '') &&
+    raw.includes(`"${nationalId}"`) &&
+    isOwn(cells)
+  )
+    cells.nationalId = `="${nationalId}"`;
   return [readCells(cells, place, true)];
 }
 
@@ -87,7 +97,7 @@ export function readCsv(text: string): { readings: Reading[]; notes: string[] } 
       ...LENIENT,
       delimiter,
       on_record(record: string[]) {
-        readings.push(...readRecord(record, header, `line ${line}`));
+        readings.push(...readRecord(record, header, `line ${line}`, lines[line - 1]));
         line += record.join('').split('\n').length;
         return null;
       },

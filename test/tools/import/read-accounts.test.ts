@@ -69,6 +69,16 @@ test.each([
   [PLAIN.replace('oui', 'oui;non'), 'line 2', '6 cells for 5 columns'],
   [`${PLAIN}"${ROW}\n${ROW}`, 'line 3', 'never closed'],
   [PLAIN.replace('Actif', 'Désactivé'), 'line 1', 'may tell who has left'],
+  ...['Fin de contrat', 'dateFinValidite', 'End date', 'Révoqué', 'Parti', 'Suspension'].map((heading) => [
+    PLAIN.replace('Actif', heading),
+    'line 1',
+    'may tell who has left',
+  ]),
+  ...['8.1E+11', '1234567890123456789'].map((number) => [
+    JSON.stringify([REGULATOR]).replace('"0751234567"', number),
+    'line 1',
+    'lost digits',
+  ]),
   [PLAIN.replace('Prénom', 'Mail'), 'line 1', 'say the same thing'],
   [`${ROW}\n${PLAIN}`, 'line 1', 'looks like an account'],
   [ROW, 'line 1', 'No line has headings'],

@@ -64,7 +64,7 @@ async function importFile(store: Store, config: Config, path: string, options: O
   for (const note of file.notes) console.error('%s', printable(note));
   // With a bad row the others are still judged, so that one run names every fault.
   const settings = { environment, dryRun: dryRun === true || file.faults.length > 0, onProgress: progress() };
-  const { created, updated, unchanged, leftOut, faults } = await importAccounts(
+  const { created, updated, unchanged, leftOut, faults, erasures } = await importAccounts(
     store,
     file.rows,
     settings,
@@ -74,6 +74,12 @@ async function importFile(store: Store, config: Config, path: string, options: O
   if (refused.length > 0) {
     throw new OperatorError(
       [`${path} has ${counted(refused.length, 'fault')}. Nothing was written.`, ...refused].join('\n'),
+    );
+  }
+  if (erasures > 0) {
+    console.error(
+      `Nothing is left of ${counted(erasures, 'erased account')} to compare the file with. ` +
+        'If it lists someone who was withdrawn and erased, it brings them back.',
     );
   }
   if (dryRun) preview(file.rows);

@@ -62,6 +62,9 @@ function decideRow(
   return { ...decision, found: own ?? decision.found };
 }
 
+const withdrawal = (id: string): string =>
+  `The account ${id} is withdrawn, and only the SAS can reactivate someone.`;
+
 export function judge(row: ImportRow, ground: Ground): Verdict {
   const { known, register } = ground;
   const { regulator: body, id = '' } = row;
@@ -75,11 +78,7 @@ export function judge(row: ImportRow, ground: Ground): Verdict {
     const held = found?.active ? namesOf(found) : [];
     const name = namesOf(body).find((other) => !held.includes(other) && register.withdrawn.has(other));
     const withdrawn = found?.active === false ? found.id : register.withdrawn.get(name ?? '');
-    if (withdrawn)
-      return {
-        found,
-        leftOut: `The account ${withdrawn} is withdrawn, and only the SAS can reactivate someone.`,
-      };
+    if (withdrawn) return { found, leftOut: withdrawal(withdrawn) };
   }
   if (found?.active === false) return { found, next: found };
 
@@ -91,7 +90,11 @@ export function judge(row: ImportRow, ground: Ground): Verdict {
   if (found && isOutdated(row, found, decision.refusal ? body : decision.next, known)) {
     return { found, leftOut: `The account ${found.id} (${found.email}) keeps what the SAS last said of it.` };
   }
-  if (!decision.refusal) return { found, next: decision.next };
+  if (!decision.refusal) {
+    // One that this same file withdraws.
+    const [donor] = decision.donors[0] ?? [];
+    return donor ? { found, leftOut: withdrawal(donor.id) } : { found, next: decision.next };
+  }
   const what = decision.refusal === 'email-in-use' ? `the email ${body.email}` : 'one of its identifiers';
   return { fault: `Another active account holds ${what} (${decision.refusal})`, holder: decision.holder };
 }

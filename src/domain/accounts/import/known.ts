@@ -2,6 +2,7 @@
 import { batchesOf } from '../../../platform/store/bulk.js';
 import type { AccountRow, Db } from '../../../platform/store/dialect.js';
 import type { Account } from '../account.js';
+import { formerIdsOf } from '../former-ids.js';
 import { namesOf } from '../suspension.js';
 
 const PAGE = 900;
@@ -33,7 +34,11 @@ export class Known {
       for (const row of await tx.account.findMany({ where: { id: { in: ids } } }))
         this.accounts.set(row.id, row);
     }
-    return new Set([...changed].flatMap((id) => [id, ...(this.versions.get(id) ?? []).flatMap(namesOf)]));
+    const namesEver = (id: string): string[] => {
+      const row = this.accounts.get(id);
+      return [id, ...(this.versions.get(id) ?? []).flatMap(namesOf), ...(row ? formerIdsOf(row) : [])];
+    };
+    return new Set([...changed].flatMap(namesEver));
   }
 
   /** Reads one more page, and gives each event's account. */
@@ -47,8 +52,9 @@ export class Known {
     return events.map(({ id, type, accountId, data }) => {
       const key = accountId ?? '';
       this.lastEvent = id;
-      if (type === 'account.erased') this.erased.add(key);
-      else this.versions.set(key, [...(this.versions.get(key) ?? []), JSON.parse(data) as Account]);
+      if (type === 'account.erased' && accountId !== null) this.erased.add(key);
+      if (type !== 'account.erased')
+        this.versions.set(key, [...(this.versions.get(key) ?? []), JSON.parse(data) as Account]);
       return key;
     });
   }

@@ -19,6 +19,8 @@ export interface ImportPlan {
   leftOut: Remark[];
   /** With any of these, nothing is written. */
   faults: Remark[];
+  /** How many erased accounts the new ones could not be compared with: only their ids are left. */
+  erasures: number;
 }
 
 /** Without its repeats. Two rows that differ about one person are a fault: nothing tells which is the later. */
@@ -49,7 +51,16 @@ function newAccount(row: ImportRow, environment: string, known: Known, at: Occas
   const told = known.versions.get(id)?.at(-1)?.version ?? 0;
   return {
     ...columnsOf(regulator, at),
-    ...{ id, environment, suspended, createdAt, updatedAt, versionFloor: null, subjects: null },
+    ...{
+      id,
+      environment,
+      suspended,
+      createdAt,
+      updatedAt,
+      versionFloor: null,
+      subjects: null,
+      formerIds: null,
+    },
     ...((regulator.active && row.terms) || { termsVersion: null, termsAcceptedAt: null }),
     version: Math.max(row.version ?? 1, told + 1),
     imported: row.version === undefined,
@@ -82,7 +93,14 @@ function changes(
 }
 
 export function planImport(rows: ImportRow[], environment: string, known: Known, at: Occasion): ImportPlan {
-  const plan: ImportPlan = { created: [], updated: new Map(), unchanged: 0, leftOut: [], faults: [] };
+  const plan: ImportPlan = {
+    created: [],
+    updated: new Map(),
+    unchanged: 0,
+    leftOut: [],
+    faults: [],
+    erasures: 0,
+  };
   const register = new Register(known, environment);
   const isActive = ({ regulator }: ImportRow): boolean => regulator.active;
   const activeEmails = new Set(rows.filter(isActive).map(({ regulator }) => regulator.email));
@@ -109,6 +127,7 @@ export function planImport(rows: ImportRow[], environment: string, known: Known,
     } else if ('next' in verdict) {
       const account = newAccount(row, environment, known, at);
       plan.created.push(account);
+      if (account.active && row.version === undefined) plan.erasures = known.erased.size;
       register.put(account);
       places.set(account.id, place);
     }

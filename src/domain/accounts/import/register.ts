@@ -1,6 +1,7 @@
 // An environment's accounts by email and identifier, as an import's rows change them one by one.
 import type { AccountRow } from '../../../platform/store/dialect.js';
-import { identifiersOf, type Regulator } from '../rules.js';
+import { formerIdsOf, valuesOf } from '../former-ids.js';
+import type { Regulator } from '../rules.js';
 import { namesOf } from '../suspension.js';
 import type { Known } from './known.js';
 
@@ -16,10 +17,12 @@ export class Register {
     for (const account of known.accounts.values()) {
       if (account.environment !== environment) continue;
       this.put(account);
-      for (const state of [...(known.versions.get(account.id) ?? []), account]) {
-        if (!account.active) for (const name of namesOf(state)) this.withdrawn.set(name, account.id);
-        for (const { value } of identifiersOf(state)) this.everHeld.set(value, account.id);
-      }
+      const states = [...(known.versions.get(account.id) ?? []), account];
+      const identifiers = [...formerIdsOf(account), ...states.flatMap(valuesOf)];
+      for (const value of identifiers) this.everHeld.set(value, account.id);
+      if (account.active) continue;
+      for (const name of [...identifiers, ...states.map(({ email }) => email)])
+        this.withdrawn.set(name, account.id);
     }
   }
 

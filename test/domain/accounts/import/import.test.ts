@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { erase } from '../../../../src/domain/accounts/erase.js';
 import { importAccounts } from '../../../../src/domain/accounts/import/import.js';
+import { pruneEvents } from '../../../../src/domain/events/retention.js';
 import { databases } from '../../../support/databases.js';
 import { newRegulator, startLogins } from '../../../support/login.js';
 import { dumpStore, numbered } from '../../../support/operations.js';
@@ -143,6 +144,22 @@ describe.each(databases)('on %s', async (database) => {
       expect((await world.api(`/accounts/${accountId}`)).body).toMatchObject({ active: false, version: 2 });
     },
   );
+
+  test('an account that the file withdraws gives its identifier to no other row', async () => {
+    const { id } = (await push(55)).body;
+    await push(56, { technical: 'tech-56' });
+    const taker = row(55, { technicalId: 'tech-56' }, { id, version: 2 });
+    expect(await load(row(56, { active: false }), taker)).toBe('0 created 1 updated 0 unchanged 1 left');
+  });
+
+  test("a withdrawn account's former identifier is known after retention", async () => {
+    await push(70);
+    await push(71, {}, `${NATIONAL}|${numbered(70).national}`);
+    await pruneEvents(world.store, new Date(Date.now() + 60_000));
+    expect(JSON.stringify((await state()).event)).not.toContain(numbered(70).national);
+    await push(71, { active: false });
+    expect((await run([row(70)])).leftOut).toMatchObject([{ text: expect.stringContaining('is withdrawn') }]);
+  });
 
   test('an export does not bring an erased account back', async () => {
     const { id } = (await push(60)).body;
