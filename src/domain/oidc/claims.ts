@@ -17,7 +17,7 @@ const present = (claims: Claims): Claims =>
   Object.fromEntries(Object.entries(claims).filter(([, value]) => !isAbsent(value)));
 
 /** The identity under its own names, and under those that frameworks look for. OpenID Connect has no nulls. */
-export function identityClaims(identity: Identity): Claims {
+function identityClaims(identity: Identity): Claims {
   const { givenName, familyName, email } = identity;
   return present({
     ...identity,

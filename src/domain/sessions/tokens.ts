@@ -11,6 +11,11 @@ export function hashToken(token: string): string {
   return createHash('sha256').update(token).digest('base64url');
 }
 
+/** Of one length whatever the token's, as `timingSafeEqual` needs. */
+export function tokenDigest(token: string): Buffer {
+  return createHash('sha256').update(token).digest();
+}
+
 /** Marks a provider's `jti` as used. False if it already was. */
 export async function spendToken(tx: Db, issuer: string, jti: string, expiresAt: Date): Promise<boolean> {
   const hash = hashToken(JSON.stringify([issuer, jti]));

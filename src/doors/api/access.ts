@@ -1,6 +1,7 @@
 // Who may call which route. Each route declares its scope as `config: { scope }`.
-import { createHash, timingSafeEqual } from 'node:crypto';
+import { timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, RouteOptions } from 'fastify';
+import { tokenDigest } from '../../domain/sessions/tokens.js';
 import { SCOPES, type Scope } from '../../platform/config/api-tokens.js';
 import type { Config } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
@@ -16,8 +17,6 @@ declare module 'fastify' {
   }
 }
 
-const digest = (text: string): Buffer => createHash('sha256').update(text).digest();
-
 /** OpenAPI 3.1 lets a bearer requirement list roles. */
 function document(route: RouteOptions): void {
   const scope = route.config?.scope;
@@ -30,14 +29,14 @@ function document(route: RouteOptions): void {
 /** Call it before any route is added. */
 export function guardRoutes(app: FastifyInstance, api: Config['api']): void {
   const tokens = [{ name: 'api.token', token: api.token, scopes: SCOPES }, ...(api.tokens ?? [])].map(
-    ({ name, token, scopes }) => ({ name, hash: digest(token), scopes: new Set<string>(scopes) }),
+    ({ name, token, scopes }) => ({ name, hash: tokenDigest(token), scopes: new Set<string>(scopes) }),
   );
   app.decorateRequest('tokenName');
   app.addHook('onRoute', document);
   app.addHook('onRequest', (request, reply, done) => {
     const { scope } = request.routeOptions.config;
     if (scope === 'open') return done();
-    const given = digest(/^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '');
+    const given = tokenDigest(/^Bearer +(\S+)$/i.exec(request.headers.authorization ?? '')?.[1] ?? '');
     const caller = tokens.find(({ hash }) => timingSafeEqual(given, hash));
     if (!caller) {
       reply.header('www-authenticate', 'Bearer');

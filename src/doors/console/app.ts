@@ -1,4 +1,3 @@
-import { createHash } from 'node:crypto';
 import type { ServerOptions } from 'node:https';
 import cookie from '@fastify/cookie';
 import formbody from '@fastify/formbody';
@@ -8,6 +7,7 @@ import { prefixOf } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import { brandOf } from '../http/brand.js';
+import { hashSource } from '../http/csp.js';
 import { createListener } from '../http/listener.js';
 import { HTML_TYPE } from '../web/pages.js';
 import { actionRoutes } from './action-routes.js';
@@ -32,7 +32,7 @@ const HEADERS = {
   'cache-control': 'no-store',
   'content-security-policy': [
     "default-src 'none'",
-    `style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`,
+    `style-src ${hashSource(STYLE)}`,
     'img-src data:',
     "form-action 'self'",
     "frame-ancestors 'none'",

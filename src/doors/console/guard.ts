@@ -1,7 +1,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import { holderOf } from '../../domain/console/passes.js';
-import { hashToken } from '../../domain/sessions/tokens.js';
+import { hashToken, tokenDigest } from '../../domain/sessions/tokens.js';
 import type { ConsoleConfig } from '../../platform/config/console-schema.js';
 import { consoleUrl } from '../../platform/config/console.js';
 import { Fault } from '../../platform/errors.js';
@@ -30,8 +30,7 @@ export function sessionGuard(
     const csrf = hashToken(`form ${cookie}`);
     Object.assign(request.view, { holder, csrf, notice: cookies.take(reply, 'notice') });
     if (request.method !== 'POST') return;
-    const digest = (token: string): Buffer => Buffer.from(hashToken(token));
-    if (!timingSafeEqual(digest(field(request, 'csrf')), digest(csrf))) {
+    if (!timingSafeEqual(tokenDigest(field(request, 'csrf')), tokenDigest(csrf))) {
       throw new Fault('console-form-refused', "The form lacks this session's token.");
     }
   };

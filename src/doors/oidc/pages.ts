@@ -1,13 +1,13 @@
-import { createHash } from 'node:crypto';
 import type { Posting } from '../../domain/oidc/answers.js';
 import type { Branded } from '../http/brand.js';
+import { hashSource } from '../http/csp.js';
 import { Html, html } from '../http/html.js';
 import { page } from '../web/pages.js';
 
 const SUBMIT = 'document.forms[0].submit()';
 
 /** What the Content-Security-Policy of `postingPage` adds. */
-export const POSTING_POLICY = `script-src 'sha256-${createHash('sha256').update(SUBMIT).digest('base64')}'`;
+export const POSTING_POLICY = `script-src ${hashSource(SUBMIT)}`;
 
 export function postingPage({ postTo, fields }: Posting, app: Branded): string {
   const inputs = Object.entries(fields).map(

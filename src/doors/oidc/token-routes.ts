@@ -2,7 +2,7 @@
 import { timingSafeEqual } from 'node:crypto';
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import { decodeJwt } from 'jose';
-import { hashToken } from '../../domain/sessions/tokens.js';
+import { tokenDigest } from '../../domain/sessions/tokens.js';
 import type { ClientSettings } from '../../platform/config/oidc.js';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
@@ -15,14 +15,12 @@ import type { OidcServices } from './services.js';
 
 const DISCOVERY = '/.well-known/openid-configuration';
 
-const digest = (text: string): Buffer => Buffer.from(hashToken(text));
-
 /** RFC 6749, 2.3.1 wants Basic credentials form-encoded. Many clients skip that, which spoils a secret with a `+`. */
 function encodedBasic({ clients }: OidcServices, header: string | undefined): string | undefined {
   const [, credentials] = /^Basic +(\S+)$/i.exec(header ?? '') ?? [];
-  const given = digest(Buffer.from(credentials ?? '', 'base64').toString());
+  const given = tokenDigest(Buffer.from(credentials ?? '', 'base64').toString());
   for (const { clientId, clientSecret } of clients.values()) {
-    if (timingSafeEqual(given, digest(`${clientId}:${clientSecret}`)))
+    if (timingSafeEqual(given, tokenDigest(`${clientId}:${clientSecret}`)))
       return `Basic ${btoa([clientId, clientSecret].map(encodeURIComponent).join(':'))}`;
   }
   return header;

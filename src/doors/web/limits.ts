@@ -10,7 +10,7 @@ import { browserOf } from './cookies.js';
 import { queryOf } from './urls.js';
 
 /** Requests a minute for one session or one login in progress, once its address is over the limit. */
-export const OWN_ALLOWANCE = 60;
+const OWN_ALLOWANCE = 60;
 
 /** The address, or its /64 in IPv6, where one subscriber has them all. */
 export const networkOf = (request: FastifyRequest): string => normalizeIP(request.ip ?? '');

@@ -1,6 +1,6 @@
-import { createHash } from 'node:crypto';
 import { isLoopbackUrl } from '../../platform/config/addresses.js';
 import { type Brand, type Branded, brandOf } from '../http/brand.js';
+import { hashSource } from '../http/csp.js';
 import { Html, html } from '../http/html.js';
 
 const STYLE = `
@@ -31,7 +31,7 @@ export function contentSecurityPolicy(webUrl: string, app?: Branded): string {
   const loopback = isLoopbackUrl(webUrl) ? ' http://localhost:* http://*.localhost:* http://127.0.0.1:*' : '';
   return [
     "default-src 'none'",
-    `style-src 'sha256-${createHash('sha256').update(STYLE).digest('base64')}'`,
+    `style-src ${hashSource(STYLE)}`,
     ...(brandOf(app).logoUrl ? ['img-src data:'] : []),
     `form-action 'self' https:${loopback}`,
     "frame-ancestors 'none'",

@@ -1,7 +1,7 @@
 import { Optional, type Static, Type } from '@sinclair/typebox';
 import { flag, list, oneOf, section, secureUrl, text } from './fields.js';
 
-export const OIDC_SIGNATURES = ['RS256', 'RS512', 'PS256', 'HS256'] as const;
+const OIDC_SIGNATURES = ['RS256', 'RS512', 'PS256', 'HS256'] as const;
 
 /** A claim's name, a constant, or a claim whose values are translated. */
 export type ClaimSource =
