@@ -18,13 +18,16 @@ async function serveFaultily(server, name, { model, roll }, act) {
   const port = await lastingPort();
   const listen = () => once(server.listen(port, '127.0.0.1'), 'listening');
   const close = () => server.close().closeAllConnections();
-  let cutting = false;
+  // A fault that met no request cuts the next one.
+  let [cutting, owed] = [false, false];
   server.on('request', async (request, response) => {
     const body = await text(request).catch(() => undefined);
     if (body === undefined) return;
+    const cuts = cutting || owed;
+    owed = false;
     try {
-      const [status, answer] = cutting && roll(2) === 0 ? [] : act(request, body);
-      if (!cutting) return void response.writeHead(status).end(answer);
+      const [status, answer] = cuts && roll(2) === 0 ? [] : act(request, body);
+      if (!cuts) return void response.writeHead(status).end(answer);
       model.count(`requests cut by ${name}`);
     } catch (error) {
       model.violate('answers', `A request to ${name} was not understood: ${error.message}`);
@@ -41,7 +44,7 @@ async function serveFaultily(server, name, { model, roll }, act) {
       await listen();
     },
     async cut(lasting) {
-      cutting = true;
+      cutting = owed = true;
       await lasting();
       cutting = false;
     },

@@ -41,7 +41,8 @@ test('twenty faults, of every kind, break no promise and leave nothing behind', 
   expect(code).toBe(0);
   expect(Object.keys(report.faults)).toHaveLength(9);
   const checked = [...NEEDED, 'accounts in the app', 'appointments at the SAS', 'events verified'];
-  expect([...checked, 'answers 503'].filter((name) => !(report.counts[name] > 0))).toEqual([]);
+  const felt = ['answers 503', 'requests cut by the app', 'requests cut by the SAS'];
+  expect([...checked, ...felt].filter((name) => !(report.counts[name] > 0))).toEqual([]);
   expect([readdirSync(folder), processesIn(folder)]).toEqual([[], []]);
 });
 

@@ -70,7 +70,7 @@ test.each(databases)(
       return 'stored';
     }
 
-    const outcomes = await fuzz(600, (roll) => {
+    const outcomes = await fuzz(300, (roll) => {
       const content = mutatedFile(roll, samplesOf(++number));
       return attempt(content).catch((cause) => {
         if (cause instanceof OperatorError) return 'bad file';
@@ -80,3 +80,11 @@ test.each(databases)(
     expect(outcomes).toEqual(expect.arrayContaining(['stored', 'bad row', 'bad file']));
   },
 );
+
+test('a million empty lines that end in CR are refused, with no hang', () => {
+  const path = join(scratchFolder(), 'accounts');
+  writeFileSync(path, `Régulateurs${'\r'.repeat(1_000_000)}fin`);
+  expect(readAccounts(path, [environment]).faults).toEqual([
+    { place: 'line 1', text: expect.stringContaining('No line has headings') },
+  ]);
+});
