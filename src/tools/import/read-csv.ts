@@ -70,9 +70,15 @@ function readRecord(record: string[], { headings }: Header, place: string, raw =
   return [readCells(cells, place, true)];
 }
 
+/** MS-DOS tools end a file with Ctrl-Z. A run of CRs is matched whole: to try each in turn takes quadratic time. */
+function linesOf(text: string): string[] {
+  return (text.endsWith('\x1a') ? text.slice(0, -1) : text)
+    .replace(/\r+\n?/g, (run) => '\n'.repeat(run.endsWith('\n') ? 1 : run.length))
+    .split('\n');
+}
+
 export function readCsv(text: string): { readings: Reading[]; notes: string[] } {
-  // MS-DOS tools end a file with Ctrl-Z.
-  const lines = (text.endsWith('\x1a') ? text.slice(0, -1) : text).split(/\r*\n|\r/);
+  const lines = linesOf(text);
   const header = findHeader(lines);
   const refusal = (line: number, why: string): ReturnType<typeof readCsv> => ({
     readings: [{ place: `line ${line}`, text: why }],
