@@ -72,13 +72,12 @@ export interface NewEvent {
 const stored = (text?: string | null): string | null =>
   typeof text === 'string' ? Buffer.from(text).toString() : null;
 
-/** Call it in the transaction of the change that the events tell of. Many cost little more than one. */
-export function recordEvents(
-  tx: Db,
+/** Events as they are stored, but for the id and seal that `appendEvents` gives under the lock. */
+export function eventRows(
   { time, reference, operator }: Occasion,
-  ...events: NewEvent[]
-): Promise<void> {
-  const rows = events.map(({ type, accountId, version, sessionId, person, data }) => ({
+  events: NewEvent[],
+): Omit<EventRow, 'id' | 'seal'>[] {
+  return events.map(({ type, accountId, version, sessionId, person, data }) => ({
     type,
     time,
     accountId: stored(accountId),
@@ -88,7 +87,11 @@ export function recordEvents(
     reference: stored(reference),
     data: JSON.stringify({ ...data, operator }),
   }));
-  return appendEvents(tx, rows);
+}
+
+/** Call it in the transaction of the change that the events tell of. Many cost little more than one. */
+export function recordEvents(tx: Db, at: Occasion, ...events: NewEvent[]): Promise<void> {
+  return appendEvents(tx, eventRows(at, events));
 }
 
 export function presentEvent({ id, type, time, accountId, reference, data }: EventRow): GatewayEvent {

@@ -2,7 +2,8 @@
 import { join, raw, sqltag as sql } from '@prisma/client/runtime/client';
 import type { Db, Dialect, Prisma } from './dialect.js';
 
-const ROWS_PER_STATEMENT = 1000;
+/** For each statement, SQLite copies aside every page that it changes. */
+export const ROWS_PER_STATEMENT = 5000;
 
 const dialects = new WeakMap<Db, Dialect['name']>();
 
@@ -13,29 +14,51 @@ export function* batchesOf<Item>(items: readonly Item[], size: number): Generato
   for (let from = 0; from < items.length; from += size) yield items.slice(from, from + size);
 }
 
-/** A date as Prisma stores it in SQLite. */
-const stored = (value: unknown): unknown =>
-  value instanceof Date ? value.toISOString().replace('Z', '+00:00') : value;
+/** Gives dates as Prisma stores them in SQLite. Most rows share theirs, so each is written out once. */
+function storing(): (value: unknown) => unknown {
+  const texts = new Map<Date, string>();
+  return (value) => {
+    if (!(value instanceof Date)) return value;
+    if (!texts.has(value)) texts.set(value, value.toISOString().replace('Z', '+00:00'));
+    return texts.get(value);
+  };
+}
+
+type Rows = readonly Record<string, unknown>[];
+
+/** Statements with their one value, which take no lock to make. */
+export type Insertion = [statement: string, json: string][];
 
 /** Every row has the first one's columns. They travel as one JSON value, since Prisma's cost is for each value. */
-export async function insertRows(
-  tx: Db,
+export function insertionOf(
+  dialect: Dialect['name'] | undefined,
   table: Prisma.ModelName,
-  rows: readonly Record<string, unknown>[],
+  rows: Rows,
   { skipDuplicates = false } = {},
-): Promise<void> {
+): Insertion {
   const columns = Object.keys(rows[0] ?? {});
   const names = `"${columns.join('", "')}"`;
-  const isSqlite = dialects.get(tx) === 'sqlite';
+  const [isSqlite, stored] = [dialect === 'sqlite', storing()];
   const source = isSqlite
     ? `${columns.map((_, at) => `value ->> ${at}`).join(', ')} FROM json_each(?) WHERE true`
     : `${names} FROM json_populate_recordset(NULL::"${table}", $1::text::json)`;
   const statement = `INSERT INTO "${table}" (${names}) SELECT ${source} ${skipDuplicates ? 'ON CONFLICT DO NOTHING' : ''}`;
-  for (const batch of batchesOf(rows, ROWS_PER_STATEMENT)) {
+  return [...batchesOf(rows, ROWS_PER_STATEMENT)].map((batch) => {
     const values = isSqlite ? batch.map((row) => columns.map((column) => stored(row[column]))) : batch;
-    await tx.$executeRawUnsafe(statement, JSON.stringify(values));
-  }
+    return [statement, JSON.stringify(values)];
+  });
 }
+
+export async function insert(tx: Db, insertion: Insertion): Promise<void> {
+  for (const [statement, json] of insertion) await tx.$executeRawUnsafe(statement, json);
+}
+
+export const insertRows = (
+  tx: Db,
+  table: Prisma.ModelName,
+  rows: Rows,
+  options?: { skipDuplicates: boolean },
+): Promise<void> => insert(tx, insertionOf(dialects.get(tx), table, rows, options));
 
 /** Deletes the rows in which each of these columns has one of its values. */
 export async function deleteRows(

@@ -32,6 +32,10 @@ export class Store {
     };
   }
 
+  get dialectName(): Dialect['name'] {
+    return this.dialect.name;
+  }
+
   /** Rises as each transaction of this process ends, so that a cache can tell that it may be behind. */
   get writes(): number {
     return this.writer.transactions;

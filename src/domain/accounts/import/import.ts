@@ -1,10 +1,18 @@
 // Loads an editor's existing accounts, all or none. The write lock is held only to store what is already decided.
 import { setTimeout as delay } from 'node:timers/promises';
 import { MINUTE } from '../../../platform/clock.js';
-import { batchesOf, deleteRows, insertRows } from '../../../platform/store/bulk.js';
+import {
+  batchesOf,
+  deleteRows,
+  insert,
+  type Insertion,
+  insertionOf,
+  ROWS_PER_STATEMENT,
+} from '../../../platform/store/bulk.js';
 import type { AccountRow, Db } from '../../../platform/store/dialect.js';
 import type { Store } from '../../../platform/store/store.js';
-import { type Occasion, recordEvents } from '../../events/events.js';
+import { appendEvents } from '../../events/chain.js';
+import { eventRows, type EventType, type Occasion } from '../../events/events.js';
 import { endOutdatedSessions } from '../provision.js';
 import { addSearchKeys, indexAccounts } from '../search-keys.js';
 import { namesOf, shutOut } from '../suspension.js';
@@ -39,26 +47,51 @@ async function takeOut(tx: Db, updated: ImportPlan['updated']): Promise<Change[]
   return changes;
 }
 
-async function write(
-  tx: Db,
-  { created, updated }: ImportPlan,
-  options: Importing,
-  at: Occasion,
-): Promise<void> {
-  const changes = await takeOut(tx, updated);
-  const versions = [
-    ...changes.map(([before, row]) => ({ row, type: changeType(before, row) })),
-    ...created.map((row) => ({ row, type: 'account.created' as const })),
-  ];
-  let done = 0;
-  for (const batch of batchesOf(versions, BATCH)) {
-    await insertRows(
-      tx,
+interface Batch {
+  accounts: Insertion;
+  events: ReturnType<typeof eventRows>;
+}
+
+interface Work {
+  store: Store;
+  options: Importing;
+  at: Occasion;
+}
+
+function pack(versions: [EventType, AccountRow][], { store, at }: Work): Batch[] {
+  return [...batchesOf(versions, ROWS_PER_STATEMENT)].map((batch) => ({
+    accounts: insertionOf(
+      store.dialectName,
       'Account',
-      batch.map(({ row }) => row),
-    );
-    await recordEvents(tx, at, ...batch.map(({ row, type }) => versionEvent(type, row)));
-    options.onProgress?.('Writing', (done += batch.length), versions.length);
+      batch.map(([, row]) => row),
+    ),
+    events: eventRows(
+      at,
+      batch.map(([type, row]) => versionEvent(type, row)),
+    ),
+  }));
+}
+
+/** In the order of their ids, rows fill the indexes page by page. */
+function packCreated({ created }: ImportPlan, work: Work): Batch[] {
+  return pack(
+    created.toSorted((a, b) => (a.id < b.id ? -1 : 1)).map((row) => ['account.created', row]),
+    work,
+  );
+}
+
+async function write(tx: Db, { created, updated }: ImportPlan, packed: Batch[], work: Work): Promise<void> {
+  const { options, at } = work;
+  const changes = await takeOut(tx, updated);
+  const changed = pack(
+    changes.map(([before, row]) => [changeType(before, row), row]),
+    work,
+  );
+  let done = 0;
+  for (const { accounts, events } of [...changed, ...packed]) {
+    await insert(tx, accounts);
+    await appendEvents(tx, events);
+    options.onProgress?.('Writing', (done += events.length), changes.length + created.length);
   }
   const online = new Set((await tx.session.groupBy({ by: ['accountId'] })).map(({ accountId }) => accountId));
   for (const [before, after] of changes) {
@@ -95,15 +128,16 @@ export async function importAccounts(
   const draft = planImport(rows, options.environment, known, at);
   if (options.dryRun || draft.faults.length > 0) return draft;
 
-  // In the order of their ids, rows fill the indexes page by page.
-  draft.created.sort((a, b) => (a.id < b.id ? -1 : 1));
+  const work = { store, options, at };
+  const packed = packCreated(draft, work);
   const named = new Set(rows.flatMap(({ id, regulator }) => [id, ...namesOf(regulator)]));
   const plan = await store.write(async (tx) => {
     const changed = await known.catchUp(tx);
     const final = [...changed].some((name) => named.has(name))
       ? planImport(rows, options.environment, known, at)
       : draft;
-    if (final.faults.length === 0) await write(tx, final, options, at);
+    if (final.faults.length === 0)
+      await write(tx, final, final === draft ? packed : packCreated(final, work), work);
     return final;
   }, LIMIT_MS);
   if (plan.faults.length === 0) await index(store, plan, options);
