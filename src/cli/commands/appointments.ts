@@ -4,17 +4,11 @@ import { environmentChoice } from '../../platform/config/purpose.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import type { Store } from '../../platform/store/store.js';
+import { counted } from '../../platform/text/words.js';
 import { notEmpty, withStore } from '../operating.js';
 import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import {
-  counted,
-  type FormatOptions,
-  type Layout,
-  pagesOf,
-  printList,
-  withFormats,
-} from '../print/listing.js';
+import { type FormatOptions, type Layout, pagesOf, printList, withFormats } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 type Options = ConfigOption & FormatOptions & AppointmentFilter;

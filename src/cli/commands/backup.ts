@@ -1,8 +1,8 @@
 import { resolve } from 'node:path';
 import type { Command } from 'commander';
+import { counted } from '../../platform/text/words.js';
 import { notEmpty, sqliteFile } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import { counted } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 export function backupCommand(program: Command): void {

@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { counted } from '../../platform/text/words.js';
 import type { Sheet } from '../../tools/doctor/sheet.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import { counted } from '../print/listing.js';
 import { printJson, printLine, printTable } from '../print/terminal.js';
 import { addSearchOptions, type SearchOptions } from '../search-options.js';
 

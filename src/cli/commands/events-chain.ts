@@ -2,10 +2,10 @@ import { type Command, InvalidArgumentError } from 'commander';
 import { NO_HEAD, type NotedHead, parseHead } from '../../domain/events/head.js';
 import type { Verdict } from '../../domain/events/verify.js';
 import { OperatorError } from '../../platform/errors.js';
+import { counted } from '../../platform/text/words.js';
 import { withStore } from '../operating.js';
 import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import { counted } from '../print/listing.js';
 import { printJson, printLine } from '../print/terminal.js';
 
 interface Options extends ConfigOption {

@@ -7,10 +7,10 @@ import { loadConfig } from '../../platform/config/load.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import type { Salvage } from '../../platform/store/salvage.js';
 import { openExistingStore, sqlitePath, type Store } from '../../platform/store/store.js';
+import { counted } from '../../platform/text/words.js';
 import { notEmpty, sqliteFile } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import { printCarriedOver } from '../print/carried-over.js';
-import { counted } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 interface Options extends ConfigOption {

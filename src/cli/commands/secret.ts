@@ -1,7 +1,7 @@
 import type { Command } from 'commander';
+import { counted } from '../../platform/text/words.js';
 import { withStore } from '../operating.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import { counted } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 const PROCEDURE = `

@@ -10,17 +10,11 @@ import { type Channel, WEBHOOKS } from '../../domain/outbox/destination.js';
 import { backlog } from '../../domain/outbox/outbox.js';
 import type { Config } from '../../platform/config/schema.js';
 import { Fault, OperatorError } from '../../platform/errors.js';
+import { counted } from '../../platform/text/words.js';
 import { wholeNumber, withStore } from '../operating.js';
 import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
-import {
-  counted,
-  type FormatOptions,
-  type Layout,
-  pagesOf,
-  printList,
-  withFormats,
-} from '../print/listing.js';
+import { type FormatOptions, type Layout, pagesOf, printList, withFormats } from '../print/listing.js';
 import { printLine } from '../print/terminal.js';
 
 const layout: Layout<PendingDelivery> = {

@@ -1,5 +1,5 @@
 import type { CarriedOver } from '../../domain/restore/carry-over.js';
-import { counted } from './listing.js';
+import { counted } from '../../platform/text/words.js';
 import { printLine } from './terminal.js';
 
 function printAccounts(title: string, accounts: { id: string; environment: string; email: string }[]): void {

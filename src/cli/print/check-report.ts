@@ -1,8 +1,8 @@
 import { html } from '../../doors/http/html.js';
+import { counted } from '../../platform/text/words.js';
 import { type Gap, gapsIn, type Group } from '../../tools/qa/check/groups.js';
 import type { CheckResult, Problem } from '../../tools/qa/check/verdict.js';
 import { type Exchange, shorten } from '../../tools/qa/exchange.js';
-import { counted } from './listing.js';
 import { tally } from './qa-report.js';
 import { printable, printJson, printLine, printTable } from './terminal.js';
 

@@ -95,7 +95,3 @@ export async function printList<Item>(
   const chunks = json ? asJson(pages) : csv ? asCsv(pages, layout.csv, excel) : asTable(pages, layout);
   for await (const chunk of chunks) if (!process.stdout.write(chunk)) await once(process.stdout, 'drain');
 }
-
-export function counted(count: number, noun: string): string {
-  return `${count} ${noun}${count === 1 ? '' : 's'}`;
-}

@@ -3,7 +3,7 @@ import type { SlotsConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
 import { type Answer, Outbound } from '../../platform/outbound/client.js';
 import type { OutboundError } from '../../platform/outbound/failures.js';
-import { decodeText } from '../../platform/text/decode.js';
+import { declaredCharset, decodeText } from '../../platform/text/decode.js';
 import { signedHeaders } from './webhooks.js';
 
 const MAX_ANSWER_MIB = 32;
@@ -26,7 +26,7 @@ function refuse(cause: OutboundError): never {
 
 function parse({ status, headers, body }: Answer): unknown {
   if (status !== 200) throw new Fault('slots-unavailable', `The editor's app answered ${status}, not 200.`);
-  const charset = /charset="?([\w-]+)/i.exec(String(headers['content-type']))?.[1];
+  const charset = declaredCharset(headers['content-type']);
   try {
     return JSON.parse(decodeText(body, charset));
   } catch (cause) {

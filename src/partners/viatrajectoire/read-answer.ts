@@ -1,7 +1,7 @@
 import { DOMParser, type Element, onErrorStopParsing } from '@xmldom/xmldom';
 import { Fault } from '../../platform/errors.js';
 import type { Answer } from '../../platform/outbound/client.js';
-import { decodeText } from '../../platform/text/decode.js';
+import { declaredCharset, decodeText } from '../../platform/text/decode.js';
 import { unusable } from './calls.js';
 import { NAMESPACES } from './envelope.js';
 import type { Operation } from './operations.js';
@@ -35,10 +35,9 @@ const textOf = (node?: Element): string => node?.textContent?.trim() ?? '';
 /** The root, or what is wrong with the document. */
 function parse({ headers, body }: Answer): Element | string {
   try {
-    const [, charset] =
-      /charset="?([\w-]+)/i.exec(String(headers['content-type'])) ??
-      /^<\?xml[^>]+encoding=["']([\w-]+)/.exec(body.toString('latin1', 0, 100)) ??
-      [];
+    const charset =
+      declaredCharset(headers['content-type']) ??
+      /^<\?xml[^>]+encoding=["']([\w-]+)/.exec(body.toString('latin1', 0, 100))?.[1];
     const text = decodeText(body, charset);
     // Before the parser sees it, so that no entity is ever expanded or fetched.
     if (/<!(DOCTYPE|ENTITY)/i.test(text)) return 'a web page or a DTD, which is refused';

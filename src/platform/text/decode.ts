@@ -17,6 +17,11 @@ export function markedCharset(bytes: Buffer): string | undefined {
   return MARKS.find(([hex]) => start.startsWith(hex))?.[1];
 }
 
+/** The charset that a Content-Type header declares. */
+export function declaredCharset(contentType: unknown): string | undefined {
+  return /charset="?([\w-]+)/i.exec(String(contentType))?.[1];
+}
+
 /** Decodes strictly, since a guess would store a wrong name. A byte-order mark outranks the declared charset. */
 export function decodeText(bytes: Buffer, declared = 'utf-8'): string {
   const charset = (markedCharset(bytes) ?? declared).toLowerCase();

@@ -9,6 +9,7 @@ import { appUrlMatcher } from '../../platform/config/origins.js';
 import type { AppConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
 import { type Zone, writeTime, zoneNamed } from '../../platform/text/times.js';
+import { counted } from '../../platform/text/words.js';
 import { FLOW_NAMES } from './bundle/guide.js';
 import { bundleAlone, faultsOf, flowOf, rulesFor } from './bundle/rules.js';
 
@@ -33,8 +34,6 @@ export function bookingKindOf(value: Json): BookingKind | undefined {
   return marked && !('resourceType' in value) ? 'appointment' : undefined;
 }
 
-const count = (size: number, thing: string): string => `${size} ${thing}${size === 1 ? '' : 's'}`;
-
 const zoneOf = (app?: AppConfig): Zone => zoneNamed(app?.timeZone ?? 'Europe/Paris');
 
 function reviewSlots(json: Json, app?: AppConfig): Review {
@@ -42,7 +41,7 @@ function reviewSlots(json: Json, app?: AppConfig): Review {
   const { agendas, faults, warnings } = readAnswer(json, { zone: zoneOf(app), isAppUrl });
   const slots = agendas.reduce((sum, agenda) => sum + agenda.slots.length, 0);
   return {
-    text: `The app's slots: ${count(slots, 'slot')} to offer, in ${count(agendas.length, 'agenda')}`,
+    text: `The app's slots: ${counted(slots, 'slot')} to offer, in ${counted(agendas.length, 'agenda')}`,
     faults: faults.map(describeFinding),
     warnings: warnings.map(describeFinding),
     notes: isAppUrl ? [] : ["The links' origins were not checked: no configuration gives app.baseUrl."],
@@ -91,7 +90,7 @@ function reviewBundle(json: Json): Review {
         ),
     ),
   ];
-  const text = `A bundle for ${FLOW_NAMES[bundle.flow]}: ${count(bundle.all('Slot').length, 'slot')}`;
+  const text = `A bundle for ${FLOW_NAMES[bundle.flow]}: ${counted(bundle.all('Slot').length, 'slot')}`;
   return { text, faults: found(false), warnings: found(true) };
 }
 

@@ -12,8 +12,8 @@ import type { Occasion } from '../../../domain/events/events.js';
 import { explain, OperatorError } from '../../../platform/errors.js';
 import type { AccountRow, Db } from '../../../platform/store/dialect.js';
 import type { Store } from '../../../platform/store/store.js';
+import { counted } from '../../../platform/text/words.js';
 import { byOperator } from '../../operator.js';
-import { counted } from '../../print/listing.js';
 import { printLine } from '../../print/terminal.js';
 import type { Options } from './options.js';
 

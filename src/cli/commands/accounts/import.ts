@@ -4,10 +4,10 @@ import type { ImportRow, Remark } from '../../../domain/accounts/import/row.js';
 import { accountsOf, type Config } from '../../../platform/config/schema.js';
 import { OperatorError } from '../../../platform/errors.js';
 import type { Store } from '../../../platform/store/store.js';
+import { counted } from '../../../platform/text/words.js';
 import { notEmpty, withStore } from '../../operating.js';
 import { byOperator } from '../../operator.js';
 import { type ConfigOption, configOption, examples } from '../../options.js';
-import { counted } from '../../print/listing.js';
 import { printable, printLine, printTable } from '../../print/terminal.js';
 
 interface Options extends ConfigOption {
