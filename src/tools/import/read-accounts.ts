@@ -19,7 +19,7 @@ export interface AccountsFile {
 }
 
 const isWritten = (number: number, json: string): boolean =>
-  Number.isSafeInteger(number) && new RegExp(`:\\s*${number}\\s*[,}]`).test(json);
+  Number.isSafeInteger(number) && new RegExp(`:\\s*${number}(\\.0+)?\\s*[,}]`).test(json);
 
 function readResource(json: string, place: string): Reading {
   try {
@@ -78,7 +78,7 @@ function decode(path: string, encoding?: string): FixtureText | undefined {
 /** `environments` are the names that a row of an export may bear. */
 export function readAccounts(path: string, environments: string[], encoding?: string): AccountsFile {
   const decoded = decode(path, encoding);
-  const isCsv = decoded !== undefined && !/^\s*(\{|\[\s*[[{\]])/.test(decoded.text);
+  const isCsv = decoded !== undefined && !/^\s*((\/\/|```).*\s+)?(\{|\[\s*[[{\]])/.test(decoded.text);
   const { readings, notes } = isCsv ? readCsv(decoded.text) : readJson(path, encoding);
   const file: AccountsFile = { rows: [], faults: [], notes: [...(isCsv ? decoded.notes : []), ...notes] };
   const others = new Set<string>();

@@ -14,7 +14,7 @@ export type Reading = { row: ImportRow; environment: string } | { place: string;
 const YES = /^(oui|o|vrai|true|yes|y|1|actif|active)$/;
 const NO = /^(non|n|faux|false|no|0|inactif|inactive|desactive|retire)$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
-const INSTANT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
+const INSTANT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)$/;
 /** How a cell is marked as text, for a spreadsheet. */
 const MARKED = /^="(.*)"$|^'(\d.*)$/;
 

@@ -82,10 +82,25 @@ test.each([
   [PLAIN.replace('Prénom', 'Mail'), 'line 1', 'say the same thing'],
   [`${ROW}\n${PLAIN}`, 'line 1', 'looks like an account'],
   [ROW, 'line 1', 'No line has headings'],
+  [`// Accounts\n${FHIR}`, 'line 1', 'JSON'],
   [`${FHIR}\n${FHIR.replace('"active":true,', '')}`, 'line 2', 'Practitioner.active'],
   [JSON.stringify([{ ...REGULATOR, nationalId: 751234567 }]), 'line 1', 'leading zero'],
 ])('%j is refused at %s', (content, place, cause) => {
   expect(read(content).faults).toEqual([{ place, text: expect.stringContaining(cause) }]);
+});
+
+test('an export that another program wrote again keeps its version and times', () => {
+  const own = {
+    ...REGULATOR,
+    id: '1b4e28ba-2fa1-41d2-883f-0016d3cca420',
+    environment: 'sas-prod',
+    version: 2,
+  };
+  const json = JSON.stringify({ ...own, createdAt: '2026-03-04T09:20:00+0100' }).replace(
+    '"version":2',
+    '$&.0',
+  );
+  expect(read(json).rows).toMatchObject([{ version: 2, createdAt: new Date('2026-03-04T08:20:00Z') }]);
 });
 
 test('a column of RPPS numbers gives national ids', () => {
