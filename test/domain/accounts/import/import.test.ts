@@ -97,6 +97,7 @@ describe.each(databases)('on %s', async (database) => {
   test('a withdrawal that arrives while the file is being judged holds', async () => {
     let first = true;
     const store = {
+      dialectName: world.store.dialectName,
       read: (query) => world.store.read(query),
       async write(...args) {
         if (first) await push(30, { active: false, national: null, technical: 'tech-30' });
