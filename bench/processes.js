@@ -33,6 +33,8 @@ export async function freePort() {
   return port;
 }
 
+const START_LIMIT_MS = 300_000;
+
 /** Runs a server until the scenario ends. Its output goes to a file, which costs the load generator nothing. */
 export async function startProcess(command, args, { ready, log = join(scratchFolder(), 'log'), ipc }) {
   const output = openSync(log, 'a');
@@ -45,9 +47,10 @@ export async function startProcess(command, args, { ready, log = join(scratchFol
   await once(child, 'spawn');
   const exited = once(child, 'exit');
   later(() => child.kill() && exited);
+  const deadline = performance.now() + START_LIMIT_MS;
   while (!readFileSync(log, 'utf8').includes(ready)) {
-    if (child.exitCode !== null || child.signalCode !== null) {
-      throw new Error(`${[command, ...args].join(' ')} stopped:\n${readFileSync(log, 'utf8')}`);
+    if (child.exitCode !== null || child.signalCode !== null || performance.now() > deadline) {
+      throw new Error(`${[command, ...args].join(' ')} did not start:\n${readFileSync(log, 'utf8')}`);
     }
     await delay(50);
   }

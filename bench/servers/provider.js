@@ -1,10 +1,10 @@
 // oidc-provider with Keycloak's paths and the SAS's claims. Whoever `login_hint` names is logged in at once.
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:https';
 import Provider from 'oidc-provider';
+import { newPrivateJwk } from '../../dist/platform/pki/jwk.js';
 import { listen, serverTls, settings } from './peer.js';
 
-const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
 const keycloak = (name) => `/protocol/openid-connect/${name}`;
 
 const provider = new Provider(`https://127.0.0.1:${settings.port}`, {
@@ -19,7 +19,7 @@ const provider = new Provider(`https://127.0.0.1:${settings.port}`, {
   routes: { authorization: keycloak('auth'), token: keycloak('token'), jwks: keycloak('certs') },
   claims: { openid: ['sub'], interop_editor: ['preferred_username', 'idp_connect'] },
   conformIdTokenClaims: false,
-  jwks: { keys: [privateKey.export({ format: 'jwk' })] },
+  jwks: { keys: [newPrivateJwk()] },
   cookies: { keys: [randomUUID()] },
   features: { devInteractions: { enabled: false } },
   findAccount: (_context, sub) => ({

@@ -1,14 +1,14 @@
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import { createServer } from 'node:https';
 import Provider from 'oidc-provider';
+import { newPrivateJwk } from '../../src/platform/pki/jwk.js';
 import { merge, pki } from './gateway.js';
 import { later, serve } from './scratch.js';
 
 export const CLIENT = { clientId: 'editor', clientSecret: 'a client secret of 32 characters or more' };
 
 export function signingKey(type = 'rsa') {
-  const { privateKey } = generateKeyPairSync(type, { modulusLength: 2048, namedCurve: 'P-256' });
-  return { ...privateKey.export({ format: 'jwk' }), kid: randomUUID() };
+  return { ...newPrivateJwk(type), kid: randomUUID() };
 }
 
 export const keys = [signingKey('rsa'), signingKey('ec')];

@@ -1,11 +1,12 @@
 // What the two stand-in providers share: oidc-provider, in memory, under Keycloak's paths.
-import { generateKeyPairSync, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { Adapter, AdapterPayload, ClientMetadata, Configuration, Provider } from 'oidc-provider';
 import { randomToken } from '../../domain/sessions/tokens.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import { presets } from '../../platform/config/presets.js';
 import { OidcProvider } from '../../platform/oidc-provider.js';
+import { newPrivateJwk } from '../../platform/pki/jwk.js';
 import { logoutPage, problemPage } from './pages/forms.js';
 
 const { paths } = presets.sas;
@@ -34,11 +35,10 @@ export function createProvider(
   client: ClientMetadata,
   particulars: Configuration,
 ): Provider {
-  const { privateKey } = generateKeyPairSync('rsa', { modulusLength: 2048 });
   return new OidcProvider(issuer, {
     adapter: memoryAdapter,
     clients: [{ token_endpoint_auth_method: 'client_secret_post', ...client }],
-    jwks: { keys: [{ ...privateKey.export({ format: 'jwk' }), kid: randomUUID() }] },
+    jwks: { keys: [{ ...newPrivateJwk(), kid: randomUUID() }] },
     cookies: { keys: [randomToken()], names: { session: `sandbox-${name}` } },
     routes: {
       authorization: paths.authorization,
