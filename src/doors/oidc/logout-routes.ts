@@ -44,6 +44,9 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
   const { store, sealer, signer, clock, hosts, issuer } = services;
   const limited = limiter(routes, services);
 
+  const passesByProvider = ({ client }: Logout): boolean =>
+    client?.providers.some((name) => services.providers.get(name)?.settings.logoutAtProvider) ?? false;
+
   /** The browser of the session that a genuine hint names: no one's, if that session has ended. */
   async function hintedBrowser({ client }: Logout, hint: string | null): Promise<Browser | undefined> {
     const claims = client && hint !== null && (await signer.verify(client, hint));
@@ -60,7 +63,9 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
     onward: string,
   ): Promise<FastifyReply> {
     const session = await logOut(services, browser, occasionOf(request, clock));
-    const atProvider = await providerLogoutUrl(services, session, `${issuer}/logged-out`);
+    // That URL holds the provider's ID token. A client that calls here itself, with its hint, must not read it.
+    const isOwn = session && browserOf(request).hashes.includes(session.browserHash);
+    const atProvider = isOwn ? await providerLogoutUrl(services, session, `${issuer}/logged-out`) : undefined;
     if (atProvider) reply.setCookie(ONWARD_COOKIE, await sealer.seal({ onward }), ATTRIBUTES);
     return reply.redirect(atProvider ?? onward, 303);
   }
@@ -82,7 +87,13 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
       const given = parametersOf(request);
       const logout = readLogout(services, given);
       if (typeof logout === 'string') return stop(request, reply, logout);
-      const browser = await hintedBrowser(logout, given.get('id_token_hint'));
+      const hint = given.get('id_token_hint');
+      const browser = await hintedBrowser(logout, hint);
+      // A form from another site comes without the cookie, which the way through the provider needs. A GET has it.
+      if (browser && hint && request.method === 'POST' && passesByProvider(logout)) {
+        const parameters = { ...logout.parameters, id_token_hint: hint };
+        return reply.redirect(linkTo(services, '/oidc/logout', parameters), 303);
+      }
       if (browser) return finish(request, reply, browser, logout.onward);
       // Any site can send a browser here, so the user decides.
       const [back = hosts.loginUrl()] =

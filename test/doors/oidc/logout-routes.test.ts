@@ -69,4 +69,19 @@ test("with logoutAtProvider, the browser passes by the provider's logout, then r
   const page = await browser.follow(logoutUrl(own, { ...BYE, id_token_hint: tokens.id_token }));
   expect(page.url).toMatch(`${own.sas.issuer}/protocol/openid-connect/logout?`);
   expect((await browser.submit(page, { logout: 'yes' })).url).toBe(`${APP}/bye?state=a+b`);
+
+  // The client's own server has the hint, and no right to the provider's ID token.
+  const second = await own.client.logIn();
+  const called = await new Browser().request(
+    logoutUrl(own, { ...BYE, id_token_hint: second.tokens.id_token }),
+  );
+  expect(called.headers.location).toBe(`${APP}/bye?state=a+b`);
+  expect(await own.endOf(second.claims)).toBe('logout');
+
+  // A form comes back as a GET, which has the cookie.
+  const third = await own.client.logIn();
+  const form = { ...BYE, id_token_hint: third.tokens.id_token };
+  const posted = await new Browser().request(`${own.client.issuer}/logout`, { form });
+  expect((await third.browser.follow(posted.headers.location)).url).toMatch(`${own.sas.issuer}/protocol/`);
+  expect(await own.endOf(third.claims)).toBe('logout');
 });
