@@ -82,6 +82,9 @@ export async function answerClient(
     throw new Fault('login-required', 'The user is not the one that id_token_hint names.', about);
 
   const authTime = typeof user.claims?.auth_time === 'number' ? user.claims.auth_time : undefined;
+  // OpenID Connect Core, 3.1.2.1: a provider that has heeded max_age gives auth_time.
+  if (onward.max_age !== undefined && authTime === undefined)
+    throw new Fault('token-invalid', 'The provider ignored max_age: its ID token has no auth_time.', about);
   // From the provider's own answer: time spent on the terms page does not count.
   const age = Number(user.claims?.iat) - Number(authTime);
   if (age > Number(onward.max_age) + CLOCK_TOLERANCE_SECONDS)

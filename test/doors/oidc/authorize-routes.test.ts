@@ -98,6 +98,8 @@ describe('with no terms', () => {
     expect(claims.iat - claims.auth_time).toBeLessThan(60);
     world.sas.provider.once('authorization.accepted', ({ oidc }) => (oidc.session.loginTs -= 600));
     expect(await world.causeOf(await world.client.authorize({ max_age: '60' }))).toContain('ignored max_age');
+    world.sas.provider.once('authorization.accepted', ({ oidc }) => (oidc.session.loginTs = undefined));
+    expect(await world.causeOf(await world.client.authorize({ max_age: '60' }))).toContain('no auth_time');
   });
 
   test.each([
