@@ -76,6 +76,7 @@ async function laterAppointments(tx: Db, sequel: Sequel, lastId: number): Promis
 async function revoke(
   tx: Db,
   sequel: Sequel,
+  lastId: number,
   at: Occasion,
 ): Promise<Pick<CarriedOver, 'keysWithdrawn' | 'namelessErasures'>> {
   const isNew = async (id: number): Promise<boolean> => (await tx.event.count({ where: { id } })) === 0;
@@ -83,9 +84,10 @@ async function revoke(
   await tx.loginAttempt.deleteMany();
   await tx.consolePass.deleteMany();
   await endSessions(tx, {}, 'restored', at);
-  for (const session of sequel.sessions.values()) {
-    const { sessionId, accountId } = session;
-    const data = { ...session, reason: 'restored' };
+  // No event says that a client has had its logout, and one too many does no harm.
+  const ended = [...sequel.logouts].filter(([id]) => id > lastId).map(([, session]) => session);
+  for (const { sessionId, accountId, provider, clientId } of [...sequel.sessions.values(), ...ended]) {
+    const data = { sessionId, accountId, provider, clientId, reason: 'restored' };
     if (!held.has(sessionId))
       await recordEvents(tx, at, { type: 'session.ended', accountId, sessionId, data });
   }
@@ -121,7 +123,7 @@ export function carryOver(
     const margin = whole ? 0 : VERSION_MARGIN;
     await store.skipEventIds(tx, Math.max(lastId, sequel.lastEventId) + (whole ? 0 : ID_MARGIN));
     if (webhooks) await dropOldWebhooks(tx, changes, at.time);
-    const revoked = await revoke(tx, sequel, at);
+    const revoked = await revoke(tx, sequel, lastId, at);
 
     // Emails and identifiers may have moved between these accounts. An erasure still needs its own.
     for (const { row, last } of changes) {

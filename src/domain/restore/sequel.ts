@@ -16,6 +16,8 @@ export interface Sequel {
   unpinned: Map<string, number>;
   /** The sessions that were opened and not ended. */
   sessions: Map<string, Omit<EndedSession, 'reason'>>;
+  /** By event id: the ends of clients' sessions, whose logouts may still have been waiting. */
+  logouts: Map<number, EndedSession>;
   /** By id: each appointment's last change. */
   appointments: Map<string, PastEvent>;
   /** The last `keys rotate --now`. */
@@ -36,6 +38,8 @@ function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
       sequel.accounts.set(account.id, account);
   }
   const sessionId = String(data.sessionId);
+  if (type === 'session.ended' && data.clientId !== undefined)
+    sequel.logouts.set(id, data as unknown as EndedSession);
   // A suspension keeps the pin.
   const withdrawn = type === 'account.deactivated' && data.sasActive !== true;
   if (accountId && (withdrawn || type === 'account.unlinked')) sequel.unpinned.set(accountId, id);
@@ -61,6 +65,7 @@ export function sequelOf(events: Iterable<PastEvent>, whole = false): Sequel {
     accounts: new Map(),
     unpinned: new Map(),
     sessions: new Map(),
+    logouts: new Map(),
     appointments: new Map(),
     namelessErasures: [],
   };

@@ -63,6 +63,28 @@ describe.each(databases)('on %s', (database) => {
     expect((await logoutOf(claims)).payload.sub).toBe(claims.sub);
   });
 
+  test('a logout that was recorded after the backup is sent by the restore', async () => {
+    const events = await world.events();
+    const data = {
+      sessionId: 'ended-later',
+      accountId: null,
+      provider: 'sas-integration',
+      clientId: 'agenda',
+    };
+    const ended = {
+      ...events.at(-1),
+      id: events.at(-1).id + 100,
+      type: 'session.ended',
+      accountId: null,
+      data,
+    };
+    await carryOver(world.store, sequelOf([...events, ended], true), now());
+    await logoutOf({ sid: 'ended-later' });
+    // Those that the backup has are not recorded again.
+    const added = (await world.events()).filter(({ id, type }) => id > ended.id && type === 'session.ended');
+    expect(added.map((event) => event.data.sessionId)).toEqual(['ended-later']);
+  });
+
   test('a logout that the app misses is shown, outlives an erasure, and is sent again', async () => {
     const { update, accountId } = await newRegulator(world);
     const { claims } = await world.client.logIn();
