@@ -89,9 +89,21 @@ export interface Backlog {
   oldest: Pick<EventRow, 'id' | 'time'> | null;
 }
 
+/** How many of these events are the channel's, and the first of them. */
+async function waiting(
+  db: Db,
+  channel: Channel,
+  where: Prisma.EventWhereInput,
+): Promise<{ count: number; first: Prisma.EventWhereInput }> {
+  if (!channel.takes) return { count: await db.event.count({ where }), first: where };
+  const events = await db.event.findMany({ where, orderBy: { id: 'asc' } });
+  const own = events.filter((event) => channel.takes?.(event));
+  return { count: own.length, first: { id: own[0]?.id ?? 0 } };
+}
+
 export async function backlog(db: Db, channel = WEBHOOKS): Promise<Backlog> {
   // The cursor first: an event that moves past it meanwhile is then counted twice, and never missed.
-  const where = await unqueued(db, channel);
+  const { count, first } = await waiting(db, channel, await unqueued(db, channel));
   const live = { destination: channel.name, rejected: false };
   const { _count, _min } = await db.delivery.aggregate({
     where: live,
@@ -99,10 +111,10 @@ export async function backlog(db: Db, channel = WEBHOOKS): Promise<Backlog> {
     _min: { eventId: true },
   });
   return {
-    pending: _count + (await db.event.count({ where })),
+    pending: _count + count,
     failing: await db.delivery.count({ where: { ...live, attempts: { gt: 0 } } }),
     oldest: await db.event.findFirst({
-      where: _min.eventId === null ? where : { id: _min.eventId },
+      where: _min.eventId === null ? first : { id: _min.eventId },
       orderBy: { id: 'asc' },
       select: { id: true, time: true },
     }),

@@ -1,16 +1,12 @@
-import { backlog } from '../../domain/outbox/outbox.js';
 import { listKeys, privateJwk } from '../../domain/sessions/signing-keys.js';
-import { MINUTE } from '../../platform/clock.js';
 import { accountsOf, type Config } from '../../platform/config/schema.js';
 import { createSealer } from '../../platform/store/sealer.js';
 import { NotMigrated, openExistingStore, type Store } from '../../platform/store/store.js';
 import { checkAppointments } from './appointments.js';
 import { checkChain } from './chain.js';
-import { attempt, failure, type Finding, ok, warning } from './finding.js';
+import { checkClients, checkWebhooks } from './deliveries.js';
+import { attempt, type Finding, ok, warning } from './finding.js';
 import { checkDisk, checkStore } from './storage.js';
-
-/** A withdrawal that the app has not heard of for this long leaves someone in. */
-const LATE_MINUTES = 15;
 
 /** Renaming a block under `sas` leaves its accounts behind. */
 async function checkEnvironments(store: Store, config: Config): Promise<Finding[]> {
@@ -52,17 +48,6 @@ async function checkSealed(store: Store, config: Config): Promise<Finding[]> {
   return [...secret, ...chain.filter(({ status }) => told === 'ok' || status !== told)];
 }
 
-async function checkWebhooks(store: Store, config: Config, now: number): Promise<Finding[]> {
-  const key = 'app.webhook';
-  if (!config.app?.webhook) return [];
-  const { pending, failing, oldest } = await store.read(backlog);
-  if (!oldest) return [ok(key, 'The app has acknowledged every change.')];
-  const text = `Changes to deliver: ${pending}, of which ${failing} failing. The oldest is of ${oldest.time.toISOString()}.`;
-  const late = now - oldest.time.getTime() > LATE_MINUTES * MINUTE;
-  if (!late && failing === 0) return [ok(key, text)];
-  return [(late ? failure : warning)(key, `${text} See "sas-gateway webhooks list".`)];
-}
-
 /** The database, and what can only be checked against it. */
 export async function checkDatabase(config: Config, now: number, open?: Store): Promise<Finding[]> {
   const disk = await attempt('database', () => Promise.resolve(checkDisk(config.database)));
@@ -79,6 +64,7 @@ export async function checkDatabase(config: Config, now: number, open?: Store): 
       ...(await attempt('sas', () => checkEnvironments(store, config))),
       ...(await checkSealed(store, config)),
       ...(await attempt('app.webhook', () => checkWebhooks(store, config, now))),
+      ...(await attempt('app.oidc', () => checkClients(store, config, now))),
       ...(await attempt('sas', () => checkAppointments(store, config, now))),
     ];
     if (!open) await store.close();

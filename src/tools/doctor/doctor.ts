@@ -1,5 +1,6 @@
 import { mixUpWarnings } from '../../platform/config/callbacks.js';
 import { ConfigError, configPath, loadConfig } from '../../platform/config/load.js';
+import { issuerOf } from '../../platform/config/oidc.js';
 import { providersOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
@@ -51,7 +52,9 @@ async function examine(
     Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
-  return [...checkSpelling(config), ...findings.flat()];
+  const issuer =
+    web && config.app?.oidc ? [ok('app.oidc', `Give clients this issuer: ${issuerOf(web)}`)] : [];
+  return [...checkSpelling(config), ...issuer, ...findings.flat()];
 }
 
 /** For the console: the same checks, on a gateway's own configuration and store. */
