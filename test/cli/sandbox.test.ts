@@ -145,3 +145,20 @@ test('with no slots and no appointments, it plays the configured client, and say
   const agenda = await browser.submit(await browser.follow(slotLinksOf(home)[0]), { decision: 'accept' });
   expect(wordsOf(agenda)).toContain('Régulateur SAS');
 });
+
+test('with app.oidc alone, the app is where its client is, and logouts stay on loopback', async () => {
+  const client = {
+    ...{ clientId: 'agenda', clientSecret: 'sixteen-characters', provider: 'sas-integration' },
+    redirectUris: ['https://rdv.editor.example/callback', 'http://localhost:3001/callback'],
+  };
+  const alone = (more = {}) =>
+    configWith({
+      app: { terms: false, oidc: { clients: [{ ...client, ...more }] } },
+      [`${SAS}.appointments`]: undefined,
+    });
+  const origin = 'http://localhost:3001';
+  expect(await stageOf(alone())).toMatchObject({ appUrl: origin, loginUrl: origin });
+  await expect(stageOf(alone({ backchannelLogoutUri: 'https://rdv.editor.example/logout' }))).rejects.toThrow(
+    'app.oidc.clients.0.backchannelLogoutUri',
+  );
+});

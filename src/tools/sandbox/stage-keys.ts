@@ -1,5 +1,6 @@
 // What a configuration lacks to point at the sandbox. Each line is a key, a value that would do, and why.
 import { isLoopbackUrl } from '../../platform/config/addresses.js';
+import { clientsOf } from '../../platform/config/oidc.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { accountsOf, type Config } from '../../platform/config/schema.js';
 
@@ -72,6 +73,23 @@ function appointmentRules(config: Config, environment: string, login?: ProviderS
   ];
 }
 
+/** With `app.oidc` alone, the app is the first client that takes this environment's logins. */
+export function appUrlsOf(config: Config, environment: string): { appUrl?: string; loginUrl?: string } {
+  const client = clientsOf(config).find(({ providers }) => providers.includes(environment));
+  const origin = client?.redirectUris.map((uri) => new URL(uri).origin).find(isLoopbackUrl);
+  const { baseUrl: appUrl = origin, loginUrl = origin && appUrl } = config.app ?? {};
+  return { appUrl, loginUrl };
+}
+
+/** Made-up regulators' logouts must not reach a real app. */
+function clientRules(config: Config, environment: string): Rule[] {
+  return clientsOf(config)
+    .filter(({ providers }) => providers.includes(environment))
+    .map(({ key, backchannelLogoutUri }) =>
+      local(`${key}.backchannelLogoutUri`, backchannelLogoutUri, `${APP}/oidc/backchannel-logout`),
+    );
+}
+
 export function missingKeys(
   config: Config,
   environment: string,
@@ -79,16 +97,18 @@ export function missingKeys(
   login?: ProviderSettings,
 ): string[] {
   const { fhir, web, api, app } = config;
+  const { appUrl, loginUrl } = appUrlsOf(config, environment);
   const rules: Rule[] = [
     ...loginRules(config, environment, login),
     ...appointmentRules(config, environment, login),
+    ...clientRules(config, environment),
     [
       accountsOf(config, environment) !== environment,
       `sas.${environment}.accounts: remove it  # made-up regulators must not reach that environment`,
     ],
     [!web, 'web: { listen: "127.0.0.1:8080", baseUrl: "http://localhost:8080/sas" }'],
-    [!app?.baseUrl, `app.baseUrl: ${APP}`],
-    [!app?.loginUrl, `app.loginUrl: ${APP}/login`],
+    [!appUrl, `app.baseUrl: ${APP}`],
+    [!loginUrl, `app.loginUrl: ${APP}/login`],
     [!web && !app?.handoffUrl, `app.handoffUrl: ${APP}/sas-login  # leave it out for forward-auth`],
     [app?.terms === undefined, `app.terms: { version: "1", url: "${APP}/terms" }  # or false`],
     [!api.token, 'api.token: <16 characters or more>  # the sandbox reads the accounts with it'],

@@ -5,7 +5,7 @@ import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import { examine } from '../../platform/pki/client-certificate.js';
 import { readKeyPair } from '../../platform/pki/tls.js';
-import { missingKeys, SUGGESTED_QA } from './stage-keys.js';
+import { appUrlsOf, missingKeys, SUGGESTED_QA } from './stage-keys.js';
 
 /** The part that the stand-in SAS plays, as a gateway's configuration gives it. */
 export interface Stage {
@@ -65,14 +65,15 @@ export async function stageOf(config: Config): Promise<Stage> {
   const [environment, apiUrl] = [await environmentOf(config, qa), apiUrlOf(config)];
   const login = providersOf(config).find(({ key }) => key === `sas.${environment}.login`);
   const missing = missingKeys(config, environment, apiUrl, login);
-  if (missing.length > 0 || !login || !web || !app?.baseUrl || !app.loginUrl || !api.token) refuse(missing);
+  const { appUrl, loginUrl } = appUrlsOf(config, environment);
+  if (missing.length > 0 || !login || !web || !appUrl || !loginUrl || !api.token) refuse(missing);
 
   const { appointments } = config.sas[environment] ?? {};
   return {
     ...{ environment, login, qa, apiUrl, apiToken: api.token },
-    ...{ fhirUrl: fhir.baseUrl, webUrl: web.baseUrl, appUrl: app.baseUrl, loginUrl: app.loginUrl },
+    ...{ fhirUrl: fhir.baseUrl, webUrl: web.baseUrl, appUrl, loginUrl },
     sandboxUrl: new URL(login.issuer).origin,
-    searches: Boolean(app.slots ?? fhir.upstream),
+    searches: Boolean(app?.slots ?? fhir.upstream),
     appointments: appointments && {
       url: appointments.url,
       fingerprint: (await certificateOf(appointments.clientCertificate)).fingerprint256,
