@@ -5,7 +5,7 @@ import ts from 'typescript-eslint';
 
 // The layers of src/, lowest first. Each imports from itself and from those before it.
 const layers = ['client', 'platform', 'domain', 'partners', 'doors', 'gateway', 'tools', 'cli'];
-const filesOf = (layer) => (layer === 'gateway' ? ['src/*.ts'] : [`src/${layer}/**`]);
+const filesOf = (layer) => [`src/${layer}/**`, ...(layer === 'gateway' ? ['src/*.ts'] : [])];
 const NETWORK = '^(fastify|@fastify/.*|undici|openid-client|fhir-kit-client|node:(https?|net|tls))$';
 
 const importsPointDown = layers.slice(0, -1).map((layer, index) => {
