@@ -64,9 +64,8 @@ export function release(client: ClientSettings, identity: Identity, given: Claim
   const provided = Object.fromEntries(
     Object.entries(given).filter(([name]) => !isShared || !RESERVED_CLAIMS.includes(name)),
   );
-  // To a profile, this is a name in use (nom d'usage), which the account's email is not.
-  if (client.profile) delete own.preferred_username;
-  // For another provider than the SAS, its own word comes first: an account's name is not a birth name.
+  for (const name of client.profile?.providerOnly ?? []) delete own[name];
+  // For another provider than the SAS, its own word comes first.
   const sources = identity.role === null ? { ...own, ...present(provided) } : { ...provided, ...own };
   const entries = Object.entries(client.claims).map(
     ([name, source]) => [name, read(source, sources)] as const,

@@ -10,6 +10,8 @@ export interface Profile {
   requiredClaims: string[];
   /** A claim in another format counts as absent. A list is for a claim that takes several values. */
   formats: Record<string, Format>;
+  /** Claims for which the identity's own value is no stand-in. */
+  providerOnly?: string[];
   /** Beside the protocol's own. The others are at userinfo alone. */
   idTokenClaims: string[];
   requiredParameters: string[];
@@ -63,6 +65,8 @@ export const profiles: Record<NonNullable<OidcClientConfig['profile']>, Profile>
       address: TEXT,
       phone: TEXT,
     },
+    // An account's name is not a birth name, nor its email a name in use.
+    providerOnly: ['given_name', 'family_name', 'preferred_username'],
     idTokenClaims: ['acr'],
     requiredParameters: ['state', 'nonce'],
     opaqueSubject: true,

@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { release } from '../../../src/domain/oidc/claims.js';
 import { clientsOf } from '../../../src/platform/config/oidc.js';
 
-test("FranceConnect is not given an account's email as a name in use", () => {
+test("FranceConnect is not given an account's email as a name in use, nor its name as a birth name", () => {
   const clients = [{ clientId: 'fc', provider: 'directory', profile: 'franceconnect' }];
   const [client] = clientsOf({ app: { oidc: { clients } } });
   const identity = {
@@ -19,4 +19,9 @@ test("FranceConnect is not given an account's email as a name in use", () => {
   const nameInUse = (claims) => release(client, identity, claims).mapped.preferred_username;
   expect(nameInUse(pivot)).toBeUndefined();
   expect(nameInUse({ ...pivot, preferred_username: 'MARTIN' })).toBe('MARTIN');
+  const named = { ...identity, givenName: 'Angie', familyName: 'MARTIN' };
+  expect(release(client, named, { ...pivot, given_name: undefined, family_name: '' })).toEqual([
+    'given_name',
+    'family_name',
+  ]);
 });
