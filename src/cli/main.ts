@@ -47,7 +47,7 @@ const commands = [
 ];
 
 const program = new Command('sas-gateway')
-  .description("Joins appointment software to France's SAS: account provisioning and delegated login.")
+  .description("Joins appointment software to France's SAS: accounts, slot search, login and appointments.")
   .version(version)
   .showHelpAfterError('Add --help to see the options and an example.')
   .exitOverride();

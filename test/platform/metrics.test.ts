@@ -9,6 +9,7 @@ import { issueCrl } from '../../src/platform/pki/development.js';
 import { Browser } from '../support/browser.js';
 import { pki, startTestGateway } from '../support/gateway.js';
 import { startLogins } from '../support/login.js';
+import { AGENDA } from '../support/oidc.js';
 import { scrape, failingReceiver } from '../support/operations.js';
 import { practitioner } from '../support/practitioners.js';
 
@@ -44,7 +45,12 @@ test('outcomes, latency, backlog and expiry are measured, and name nobody', asyn
   expect(valueOf(samples, /expiry.*key="fhir.tls"/) * 1000).toBe(pki.server.certificate.notAfter.getTime());
   expect(valueOf(samples, /crl_next_update/) * 1000).toBe(nextUpdate.getTime());
   expect(Object.keys(samples).join()).not.toMatch(new RegExp(`${id}|810000000001|samu`));
+});
 
+test('each metric that an alert or the manual names is exposed', async () => {
+  const { config: webhook } = await failingReceiver();
+  const clients = [{ ...AGENDA, backchannelLogoutUri: webhook.url }];
+  const gateway = await startLogins({ app: { webhook, oidc: { clients } } });
   const named = `${read('examples/alerts.yml')} ${read('docs/operations.md')}`.match(/sas_gateway_\w+/g);
   const exposed = (await gateway.api('/metrics')).text;
   for (const name of new Set(named)) expect(exposed).toMatch(new RegExp(`\\b${name}\\b`));
