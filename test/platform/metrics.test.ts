@@ -49,8 +49,12 @@ test('outcomes, latency, backlog and expiry are measured, and name nobody', asyn
 
 test('each metric that an alert or the manual names is exposed', async () => {
   const { config: webhook } = await failingReceiver();
+  const clientCertificate = { cert: 'certs/client.pem', key: 'certs/client.key' };
   const clients = [{ ...AGENDA, backchannelLogoutUri: webhook.url }];
-  const gateway = await startLogins({ app: { webhook, oidc: { clients } } });
+  const gateway = await startLogins({
+    app: { webhook, slots: webhook, oidc: { clients } },
+    sas: { 'sas-integration': { appointments: { url: 'https://localhost:1/fhir', clientCertificate } } },
+  });
   const named = `${read('examples/alerts.yml')} ${read('docs/operations.md')}`.match(/sas_gateway_\w+/g);
   const exposed = (await gateway.api('/metrics')).text;
   for (const name of new Set(named)) expect(exposed).toMatch(new RegExp(`\\b${name}\\b`));

@@ -86,7 +86,6 @@ describe.each(Object.keys(proxies))('behind %s', (proxy) => {
   });
 
   test("in Chromium, each host receives its own ticket, and refuses another's", async () => {
-    let client;
     const app = createServer(async ({ url, headers }, response) => {
       const [appOrigin, ticket] = [
         `https://${headers.host}`,
@@ -100,7 +99,7 @@ describe.each(Object.keys(proxies))('behind %s', (proxy) => {
     const { world, origins } = await startSite(proxy, HOSTS, await serve(app), {
       app: (baseUrl) => ({ handoffUrl: `${baseUrl}/login` }),
     });
-    client = createClient({ url: world.addresses.api, token: API_TOKEN });
+    const client = createClient({ url: world.addresses.api, token: API_TOKEN });
     const { page } = await openDesk();
     for (const [own, other] of [origins.slice(1), origins.slice(0, 2)]) {
       await page.goto(`${own}/sas/login?origin=sas&return_to=/agenda`);

@@ -102,7 +102,7 @@ describe.each(databases)('on %s', async (database) => {
     await store.write((tx) => tx.loginAttempt.deleteMany());
     const browser = new Browser();
     const callback = await world.callbackUrl(browser);
-    const { id: _, ...real } = await store.read((db) => db.loginAttempt.findFirst());
+    const real = await store.read((db) => db.loginAttempt.findFirst({ omit: { id: true } }));
     const data = Array.from({ length: 600 }, (_, n) => ({
       ...real,
       payload: '',
