@@ -11,6 +11,9 @@ export const SAS_ERRORS = new Map(
     'account-inactive': 'Le SAS a retiré votre accès à ce service. Contactez votre gestionnaire SAS.',
     'account-suspended': 'Votre accès à ce service est suspendu. Contactez l’assistance.',
     'subject-mismatch': 'Votre adresse est liée à un autre utilisateur du SAS. Contactez l’assistance.',
+    'claim-missing': 'Une information nécessaire manque à votre identité. Contactez l’assistance.',
+    'login-required': 'Reconnectez-vous à la plateforme SAS, puis cliquez de nouveau sur le créneau.',
+    'terms-required': 'Reconnectez-vous pour lire et accepter les conditions générales d’utilisation.',
     'terms-declined': 'Vous devez accepter les conditions générales d’utilisation pour accéder au service.',
   }),
 );

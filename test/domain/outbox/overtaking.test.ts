@@ -192,7 +192,13 @@ test('a skip frees the queue and is recorded; a withdrawal is skipped only by fo
   expect((await cli('webhooks', 'skip', '1')).code).toBe(0);
   await expect.poll(heard).toEqual([2]);
   expect((await events('delivery.skipped')).map(({ data }) => data)).toEqual([
-    { destination: 'webhook', eventId: 1, type: 'account.created', attempts: 1 },
+    {
+      destination: 'webhook',
+      eventId: 1,
+      type: 'account.created',
+      attempts: 1,
+      operator: expect.stringMatching(/\S/),
+    },
   ]);
   expect(await store.write((tx) => skipDelivery(tx, at, { eventId: 1 }))).toBe(false);
 
