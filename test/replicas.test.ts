@@ -53,7 +53,9 @@ describe.each(databases)('two replicas on %s', (kind) => {
     const browser = new Browser();
     const url = await world.callbackUrl(browser);
     const terms = await browser.follow(url, { via: other.addresses.web });
-    expect(refusalOf(await browser.follow(url))).toBe('login-expired');
+    expect((await browser.follow(url)).url).toBe(terms.url);
+    expect(refusalOf(await new Browser().follow(url))).toBe('login-expired');
+    expect(world.sas.count('token')).toBe(1);
 
     const handoff = await browser.submit(terms, { decision: 'accept' }, { via: other.addresses.web });
     const body = { ticket: new URL(handoff.url).searchParams.get('ticket') };
