@@ -5,7 +5,7 @@ import type { Examine } from './doors/console/services.js';
 import { cleanUp, type Cleanups } from './gateway/cleanups.js';
 import { startJobs } from './gateway/jobs.js';
 import { openListeners } from './gateway/listeners.js';
-import { openParts } from './gateway/parts.js';
+import { openParts, type Parts } from './gateway/parts.js';
 import type { Clock } from './platform/clock.js';
 import type { Config } from './platform/config/schema.js';
 import { createLogger, type Logger } from './platform/log.js';
@@ -39,10 +39,15 @@ async function assemble(
 ): Promise<Omit<Gateway, 'close'>> {
   const store = await openStore(config.database);
   cleanups.push(() => store.close());
-  await indexAccounts(store);
   const services: Services = { config, store, clock, log, metrics: new Metrics() };
-  await startChain(services);
-  const parts = await openParts(services, cleanups);
+  let parts: Parts;
+  try {
+    await indexAccounts(store);
+    await startChain(services);
+    parts = await openParts(services, cleanups);
+  } catch (error) {
+    throw store.forOperator(error);
+  }
   registerGauges(services, parts.watched);
 
   let up = false;

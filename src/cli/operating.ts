@@ -2,7 +2,7 @@
 import { InvalidArgumentError } from 'commander';
 import { loadConfig } from '../platform/config/load.js';
 import type { Config } from '../platform/config/schema.js';
-import { Fault, OperatorError } from '../platform/errors.js';
+import { OperatorError } from '../platform/errors.js';
 import { openExistingStore, sqlitePath, type Store } from '../platform/store/store.js';
 import type { ConfigOption } from './options.js';
 
@@ -15,9 +15,7 @@ export async function withStore(
   try {
     await use(store, config);
   } catch (error) {
-    // A request's caller is not told why the database failed. Its operator is.
-    const outage = error instanceof Fault && error.code === 'database-unavailable';
-    throw outage ? new OperatorError(`The database is unavailable: ${store.advise(error)}`) : error;
+    throw store.forOperator(error);
   } finally {
     await store.close();
   }

@@ -49,7 +49,10 @@ async function expectToWork(database) {
   const first = (await gateway.api('/accounts?limit=2')).body;
   const rest = (await gateway.api(`/accounts?after=${first.next}`)).body;
   expect(new Set([...first.items, ...rest.items].map(({ id }) => id)).size).toBe(4);
-  expect(await doctor(gateway)).toEqual([expect.stringMatching(/^ok .*Accounts: 4, of which 3 active/)]);
+  expect(await doctor(gateway)).toEqual([
+    expect.stringMatching(/^ok .*Accounts: 4, of which 3 active/),
+    expect.stringMatching(/^ok The audit chain .* It verifies/),
+  ]);
   await gateway.store.write((tx) => erase(tx, { name: numbered(1).email }, { time: new Date() }));
   await gateway.store.scrub();
   return gateway;
@@ -135,12 +138,20 @@ test('a user that cannot create tables runs a migrated database; doctor names wh
     owner,
     'CREATE ROLE runner LOGIN; GRANT SELECT, INSERT, UPDATE, DELETE ON ALL TABLES IN SCHEMA public TO runner',
   );
-  const gateway = await startTestGateway({ database: urlOf('granted', 'runner') });
-  expect(await doctor(gateway)).toEqual([expect.stringMatching(/^failure .*privileges on .*Event_id_seq/)]);
-  await sql(owner, 'GRANT USAGE ON ALL SEQUENCES IN SCHEMA public TO runner');
+  const database = urlOf('granted', 'runner');
+  await expect(startTestGateway({ database })).rejects.toThrow(/permission denied for sequence Event_id_seq/);
+  await sql(owner, 'GRANT USAGE, UPDATE ON ALL SEQUENCES IN SCHEMA public TO runner');
+  const gateway = await startTestGateway({ database });
+  await sql(owner, 'REVOKE UPDATE ON ALL SEQUENCES IN SCHEMA public FROM runner');
+  expect(await doctor(gateway)).toContainEqual(
+    expect.stringMatching(/^failure .*privileges on Event_id_seq\./),
+  );
+  await sql(owner, 'GRANT UPDATE ON "Event_id_seq" TO runner');
   expect((await gateway.put(practitioner())).status).toBe(201);
   await admin('ALTER ROLE runner SET default_transaction_read_only = on');
-  expect(await doctor(gateway)).toEqual([expect.stringMatching(/^failure .*Point database at the primary/)]);
+  expect(await doctor(gateway)).toContainEqual(
+    expect.stringMatching(/^failure .*Point database at the primary/),
+  );
 });
 
 test('a wrong name, user or port gets its fix', async () => {

@@ -109,7 +109,7 @@ test("the manual's pg_dump and pg_restore commands give the same store, with nob
   await execute('sh', ['-ec', script], { cwd: world.folder, env });
 
   const restored = await world.replica({ database });
-  expect(await dumpStore(restored.store)).toEqual({ ...dump, session: [] });
+  expect(await dumpStore(restored.store)).toEqual({ ...dump, session: [], loginAttempt: [] });
   expect(await restored.isIn(browser)).toBe(false);
   expect((await restored.put(practitioner(numbered(2)))).status).toBe(201);
 });

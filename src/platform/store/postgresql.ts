@@ -40,9 +40,10 @@ const RELATIONS = `SELECT c.relname::text AS name FROM pg_class c JOIN pg_namesp
 
 const TABLES: string[] = Object.values(Prisma.ModelName);
 
+// Any one privilege of a list is enough. The audit chain sets its sequence, which USAGE does not allow.
 const FORBIDDEN = `${RELATIONS} AND CASE c.relkind
   WHEN 'r' THEN NOT (SELECT bool_and(has_table_privilege(c.oid, p)) FROM unnest('{SELECT,INSERT,UPDATE,DELETE}'::text[]) p)
-  WHEN 'S' THEN NOT has_sequence_privilege(c.oid, 'USAGE, UPDATE')
+  WHEN 'S' THEN NOT has_sequence_privilege(c.oid, CASE c.relname WHEN 'Event_id_seq' THEN 'UPDATE' ELSE 'USAGE, UPDATE' END)
   ELSE false END ORDER BY 1`;
 
 const TIP = `SELECT (SELECT "head" FROM "Chain" LIMIT 1) AS head,

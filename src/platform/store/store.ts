@@ -119,6 +119,12 @@ export class Store {
     return this.dialect.advise(error instanceof Fault ? (error.cause ?? error) : error);
   }
 
+  /** A request's caller is not told why the database failed. Whoever runs a command, or starts a gateway, is. */
+  forOperator(error: unknown): unknown {
+    const outage = error instanceof Fault && error.code === 'database-unavailable';
+    return outage ? new OperatorError(`The database is unavailable: ${this.advise(error)}`) : error;
+  }
+
   scrub(): Promise<void> {
     return this.dialect.scrub();
   }
