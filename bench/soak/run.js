@@ -23,7 +23,7 @@ function wholeNumber(text) {
 
 const options = new Command('npm run soak --')
   .description('Strikes two replicas with faults under load, and exits with 1 if a promise is broken.')
-  .option('--faults <count>', 'how many; 1,000 take about a quarter of an hour', wholeNumber, 100)
+  .option('--faults <count>', 'how many', wholeNumber, 100)
   .option('--seed <number>', 'decides the faults, their order and their lengths', wholeNumber, 1)
   .option('--plant-loss', "delete an acknowledged write behind the gateway's back: the soak must fail")
   .option('--json', 'print the summary as JSON')
