@@ -4,6 +4,7 @@ import iconv from 'iconv-lite';
 import * as yaml from 'yaml';
 import { unicodeCharset, unlikelyWestern } from '../text/charsets.js';
 import { decodeText } from '../text/decode.js';
+import { splitLines } from '../text/lines.js';
 import type { LineFinder } from './conceal.js';
 
 const QUOTE = 'Put the value in straight single quotes';
@@ -41,15 +42,12 @@ function decode(bytes: Buffer): { lines: string[]; legacy: Set<number> } {
   const charset = unicodeCharset(bytes) ?? 'utf-8';
   const unicode = charset === 'utf-8' ? bytes : Buffer.from(decodeText(bytes, charset));
   const legacy = new Set<number>();
-  const lines = unicode
-    .toString('latin1')
-    .split(/\r*\n|\r/)
-    .map((raw, index) => {
-      const line = Buffer.from(raw.replace(/^(\xef\xbb\xbf)+/, ''), 'latin1');
-      if (isUtf8(line)) return line.toString();
-      legacy.add(index + 1);
-      return iconv.decode(line, 'windows-1252');
-    });
+  const lines = splitLines(unicode.toString('latin1')).map((raw, index) => {
+    const line = Buffer.from(raw.replace(/^(\xef\xbb\xbf)+/, ''), 'latin1');
+    if (isUtf8(line)) return line.toString();
+    legacy.add(index + 1);
+    return iconv.decode(line, 'windows-1252');
+  });
   // DOS's end-of-file mark, and padding.
   // eslint-disable-next-line no-control-regex
   if (/^[\0\x1a]+$/.test(lines.at(-1) ?? '')) lines.pop();

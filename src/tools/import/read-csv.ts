@@ -1,5 +1,6 @@
 // CSV as spreadsheets and `accounts list` write it.
 import { CsvError, parse } from 'csv-parse/sync';
+import { splitLines } from '../../platform/text/lines.js';
 import { type Cells, fieldOf, headingFaults } from './headings.js';
 import { isOwn, readCells, type Reading } from './read-cells.js';
 
@@ -70,11 +71,9 @@ function readRecord(record: string[], { headings }: Header, place: string, raw =
   return [readCells(cells, place, true)];
 }
 
-/** MS-DOS tools end a file with Ctrl-Z. A run of CRs is matched whole: to try each in turn takes quadratic time. */
+/** MS-DOS tools end a file with Ctrl-Z. */
 function linesOf(text: string): string[] {
-  return (text.endsWith('\x1a') ? text.slice(0, -1) : text)
-    .replace(/\r+\n?/g, (run) => '\n'.repeat(run.endsWith('\n') ? 1 : run.length))
-    .split('\n');
+  return splitLines(text.endsWith('\x1a') ? text.slice(0, -1) : text);
 }
 
 export function readCsv(text: string): { readings: Reading[]; notes: string[] } {
