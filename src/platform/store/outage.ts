@@ -40,6 +40,9 @@ export function driverMessage(error: unknown): string {
   return (own ?? explain(error)).replace(/\s+/g, ' ').trim();
 }
 
+export const isUnavailable = (error: unknown): boolean =>
+  error instanceof Fault && error.code === 'database-unavailable';
+
 export function unavailable(cause?: unknown): Fault {
   // The log gives each error's code, and never its message.
   if (cause instanceof Error) Reflect.set(cause, 'code', driverCode(cause));

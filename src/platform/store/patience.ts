@@ -1,5 +1,5 @@
 import { singleFlight } from '../job.js';
-import { unavailable } from './outage.js';
+import { isUnavailable, unavailable } from './outage.js';
 
 /** Less than the 7 s that the SAS waits. */
 const DEADLINE_MS = 6000;
@@ -37,8 +37,7 @@ export class Patience {
     try {
       return await within(DEADLINE_MS, task());
     } catch (error) {
-      const outage = (error as NodeJS.ErrnoException).code === 'database-unavailable';
-      if (outage && performance.now() - began > SLOW_FAILURE_MS) this.stalled = true;
+      if (isUnavailable(error) && performance.now() - began > SLOW_FAILURE_MS) this.stalled = true;
       throw error;
     }
   }

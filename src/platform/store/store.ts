@@ -4,7 +4,7 @@ import { singleFlight } from '../job.js';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
 import { type ChainKeys, chainKeys, ledgerOf, type Secrets } from './ledger.js';
 import { migrate, missingMigrations } from './migrate.js';
-import { isOutage, unavailable } from './outage.js';
+import { isOutage, isUnavailable, unavailable } from './outage.js';
 import { GLANCE_MS, Patience, within } from './patience.js';
 import { putSetting } from './settings.js';
 import { Writer } from './writer.js';
@@ -84,7 +84,7 @@ export class Store {
     } catch (error) {
       abandoned = true;
       patience.read.stalled ||= patience.write.stalled;
-      if (error instanceof Fault && error.code === 'database-unavailable') writer.failing = true;
+      if (isUnavailable(error)) writer.failing = true;
       throw error;
     }
   }
@@ -121,8 +121,9 @@ export class Store {
 
   /** A request's caller is not told why the database failed. Whoever runs a command, or starts a gateway, is. */
   forOperator(error: unknown): unknown {
-    const outage = error instanceof Fault && error.code === 'database-unavailable';
-    return outage ? new OperatorError(`The database is unavailable: ${this.advise(error)}`) : error;
+    return isUnavailable(error)
+      ? new OperatorError(`The database is unavailable: ${this.advise(error)}`)
+      : error;
   }
 
   scrub(): Promise<void> {
