@@ -7,7 +7,7 @@ import { endSessions } from '../sessions/end.js';
 import { earliest, endOf } from '../sessions/session.js';
 import type { Destination } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
-import { type Attempt, expired } from './attempts.js';
+import { type Attempt, reconfigured } from './attempts.js';
 import { type Browser, onBothHosts, sessionsOf } from './browser.js';
 import { directPolicy } from './direct-policy.js';
 import { recordExceptionalAccess } from './exceptional-access.js';
@@ -105,7 +105,7 @@ export async function admit(
   const { sessionId, cookie } = await openSession(tx, services, arrival, accountId);
   const { client: request } = attempt.destination;
   const answer = request && (await services.oidc?.answerClient(tx, arrival, { request, sessionId, account }));
-  if (request && !answer) throw expired('The configuration has changed since the login began.');
+  if (request && !answer) throw reconfigured();
   await recordEvents(tx, at, {
     type: 'login.succeeded',
     accountId,

@@ -16,6 +16,8 @@ const AT_PROVIDER = 30 * MINUTE;
 /** Once the user is known. */
 export const AFTER_PROVIDER = 15 * MINUTE;
 
+const lifetimeAt = (stage: string): number => (stage === 'provider' ? AT_PROVIDER : AFTER_PROVIDER);
+
 /** How a callback was answered: with a session, with another page, or with a refusal. */
 export type Outcome =
   { receipt: Receipt } | { location: string } | { refused: FaultCode; reference?: string };
@@ -40,6 +42,8 @@ export interface Attempt {
 
 export const expired = (why: string): Fault => new Fault('login-expired', why);
 
+export const reconfigured = (): Fault => expired('The configuration has changed since the login began.');
+
 /** `token` is what the browser will bring back: the `state`, or the terms page's own. */
 export async function saveAttempt(
   tx: Db,
@@ -56,7 +60,7 @@ export async function saveAttempt(
       tokenHash: hashToken(token),
       stage: progress.stage,
       payload: await sealer.seal(progress),
-      expiresAt: new Date(now.getTime() + (progress.stage === 'provider' ? AT_PROVIDER : AFTER_PROVIDER)),
+      expiresAt: new Date(now.getTime() + lifetimeAt(progress.stage)),
     },
     select: { id: true },
   });
@@ -81,13 +85,11 @@ export async function findAttempt<Stage extends Progress['stage']>(
     throw expired('The login was begun in another browser, or its cookie was lost.');
   }
   if (clock() >= row.expiresAt.getTime() + overdue) {
-    throw expired(
-      `The login took more than ${(row.stage === 'provider' ? AT_PROVIDER : AFTER_PROVIDER) / MINUTE} minutes.`,
-    );
+    throw expired(`The login took more than ${lifetimeAt(row.stage) / MINUTE} minutes.`);
   }
   const provider = providers.get(row.provider);
   const progress = await sealer.open<Extract<Progress, { stage: Stage }>>(row.payload);
-  if (!provider || !progress) throw expired('The configuration has changed since the login began.');
+  if (!provider || !progress) throw reconfigured();
   return { ...progress, stage: row.stage, id: row.id, provider, browserHash: row.browserHash };
 }
 

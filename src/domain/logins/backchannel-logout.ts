@@ -1,17 +1,13 @@
 // OpenID Connect Back-Channel Logout 1.0.
-import { decodeJwt, type JWTPayload } from 'jose';
-import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import type { Occasion } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
+import { invalidToken, textClaim, unverifiedClaims } from './claims.js';
 import { spendJti } from './flow.js';
 import { MAX_TOKEN_AGE_SECONDS, type Provider } from './provider.js';
 import type { LoginServices } from './services.js';
-import { textClaim } from './user.js';
 
 export const LOGOUT_EVENT = 'http://schemas.openid.net/event/backchannel-logout';
-
-const invalid = (text: string): Fault => new Fault('token-invalid', text);
 
 /** A provider that encrypts its ID tokens may encrypt this one too. Only a key can tell whose it is. */
 async function opened({ providers }: LoginServices, token: string): Promise<string> {
@@ -23,18 +19,13 @@ async function opened({ providers }: LoginServices, token: string): Promise<stri
   return token;
 }
 
-/** The token's unverified claims only choose whose keys will verify it. */
 function addressees({ providers }: LoginServices, token: string): Provider[] {
-  let claims: JWTPayload;
-  try {
-    claims = decodeJwt(token);
-  } catch {
-    throw invalid('logout_token is missing, or is not a JWT.');
-  }
+  const claims = unverifiedClaims(token, 'logout_token is missing, or is not a JWT.');
   const matches = [...providers.values()].filter(
     ({ settings }) => settings.issuer === claims.iss && [claims.aud].flat().includes(settings.clientId),
   );
-  if (matches.length === 0) throw invalid('The logout token is not from a configured issuer to its client.');
+  if (matches.length === 0)
+    throw invalidToken('The logout token is not from a configured issuer to its client.');
   return matches;
 }
 
@@ -47,10 +38,10 @@ async function logOut(
 ): Promise<void> {
   const claims = await provider.verify('logout token', token, { maxTokenAge: MAX_TOKEN_AGE_SECONDS });
   if (!isRecord(claims.events) || !isRecord(claims.events[LOGOUT_EVENT]))
-    throw invalid('It has no logout event.');
-  if ('nonce' in claims) throw invalid('A logout token has no nonce.');
+    throw invalidToken('It has no logout event.');
+  if ('nonce' in claims) throw invalidToken('A logout token has no nonce.');
   const [subject, sid] = [textClaim(claims.sub), textClaim(claims.sid)];
-  if (subject === null && sid === null) throw invalid('It has neither sub nor sid.');
+  if (subject === null && sid === null) throw invalidToken('It has neither sub nor sid.');
 
   const where = {
     provider: provider.settings.name,

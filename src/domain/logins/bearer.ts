@@ -8,11 +8,13 @@ import type { AccountRow } from '../../platform/store/dialect.js';
 import type { Occasion } from '../events/events.js';
 import { identityOf } from '../sessions/session.js';
 import { spendToken } from '../sessions/tokens.js';
+import { invalidToken, textClaim, unverifiedClaims } from './claims.js';
 import { directPolicy } from './direct-policy.js';
 import { recordExceptionalAccess } from './exceptional-access.js';
 import type { Provider } from './provider.js';
 import type { LoginServices } from './services.js';
-import { identify, textClaim, type User } from './user.js';
+import { dueTerms, requireUsable } from './standing.js';
+import { identify, type User } from './user.js';
 
 const MAX_REMEMBERED = 5000;
 
@@ -25,23 +27,15 @@ interface Verified {
   identity?: Identity;
 }
 
-const invalid = (text: string): Fault => new Fault('token-invalid', text);
-
-/** The token's unverified claims only choose whose keys will verify it. */
 function issuerOf({ providers }: LoginServices, token: string): Provider {
-  let claims: JWTPayload;
-  try {
-    claims = decodeJwt(token);
-  } catch {
-    throw invalid('The access token is not a signed JWT.');
-  }
+  const claims = unverifiedClaims(token, 'The access token is not a signed JWT.');
   const issuers = [...providers.values()].filter(
     ({ settings }) => settings.bearer && settings.issuer === claims.iss,
   );
   const audiences = [claims.aud].flat();
   const provider =
     issuers.find(({ settings }) => audiences.includes(settings.bearer?.audience)) ?? issuers[0];
-  if (!provider) throw invalid("The access token's iss is not that of a provider with bearer.");
+  if (!provider) throw invalidToken("The access token's iss is not that of a provider with bearer.");
   return provider;
 }
 
@@ -59,13 +53,14 @@ async function verify(services: LoginServices, token: string, at: Occasion): Pro
   const [sub, now, expiry] = [textClaim(claims.sub), at.time.getTime(), (claims.exp ?? 0) * SECOND];
 
   if (!isAccessToken(token, claims))
-    throw invalid('It is not an access token: its typ is not at+jwt or Bearer.');
-  if (now >= expiry) throw invalid('The access token has expired, or has no exp.');
-  if ('cnf' in claims) throw invalid('The access token is bound to a key (cnf), which /auth cannot check.');
-  if (sub === null || sub === claims.client_id) throw invalid('The access token names no user (sub).');
+    throw invalidToken('It is not an access token: its typ is not at+jwt or Bearer.');
+  if (now >= expiry) throw invalidToken('The access token has expired, or has no exp.');
+  if ('cnf' in claims)
+    throw invalidToken('The access token is bound to a key (cnf), which /auth cannot check.');
+  if (sub === null || sub === claims.client_id) throw invalidToken('The access token names no user (sub).');
   const granted = typeof claims.scope === 'string' ? claims.scope.split(' ') : [];
   const lacking = scope?.split(' ').filter((name) => name && !granted.includes(name)) ?? [];
-  if (lacking.length > 0) throw invalid(`The access token lacks the scope ${lacking.join(' ')}.`);
+  if (lacking.length > 0) throw invalidToken(`The access token lacks the scope ${lacking.join(' ')}.`);
 
   const grant = { claims: { ...claims, sub }, accessToken: token, tokens: { idToken: '' } };
   const user = identify(settings, directPolicy, grant, undefined, 'access token');
@@ -83,12 +78,11 @@ async function accountOf(
     db.account.findFirst({ where: { environment, nationalId: person } }),
   );
   if (!account) return null;
-  const about = { person, accountId: account.id };
-  if (account.suspended)
-    throw new Fault('account-suspended', 'The editor has suspended this account.', about);
-  if (!account.active) throw new Fault('account-inactive', 'The SAS has withdrawn this account.', about);
-  if (app.terms && account.termsVersion !== app.terms.version)
+  requireUsable(account, person);
+  if (dueTerms(app, account)) {
+    const about = { person, accountId: account.id };
     throw new Fault('terms-required', 'The user has terms to accept, at a login in a browser.', about);
+  }
   return account;
 }
 

@@ -10,6 +10,7 @@ import type { Destination } from '../sessions/tickets.js';
 import { hashToken } from '../sessions/tokens.js';
 import { AFTER_PROVIDER, type Attempt, expired, findAttempt, type Progress } from './attempts.js';
 import type { Browser } from './browser.js';
+import { invalidToken } from './claims.js';
 import { beginLogin, finishLogin, type Settle } from './flow.js';
 import { handOver, type Next } from './handoff.js';
 import type { LoginServices } from './services.js';
@@ -41,8 +42,7 @@ function fingerprint(query: string): string {
 /** RFC 9700, 4.4.2.2: an answer at another redirect URI comes from another provider than the one that was asked. */
 function requireOwnRoute({ provider: { settings } }: Attempt, { name }: Callback): void {
   if (name === (settings.ownCallback ? settings.name : undefined)) return;
-  throw new Fault(
-    'token-invalid',
+  throw invalidToken(
     `The login began with ${settings.name}, and came back at another redirect URI. Its code was sent nowhere.`,
   );
 }

@@ -1,5 +1,6 @@
-import { Fault } from '../../platform/errors.js';
-import { type Policy, textClaim } from './user.js';
+import { invalidToken, textClaim } from './claims.js';
+import { requireUsable } from './standing.js';
+import type { Policy } from './user.js';
 
 /** A login through any provider but the SAS. It never has the regulator role (INT_R02, 2.5). */
 export const directPolicy: Policy = {
@@ -7,7 +8,7 @@ export const directPolicy: Policy = {
 
   describe(settings, claims, userinfo) {
     const subject = textClaim((userinfo ?? claims)[settings.subjectClaim]);
-    if (subject === null) throw new Fault('token-invalid', `The provider gave no ${settings.subjectClaim}.`);
+    if (subject === null) throw invalidToken(`The provider gave no ${settings.subjectClaim}.`);
     const listed = Object.entries(claims).filter(([name]) => settings.claims.includes(name));
     return {
       person: subject,
@@ -20,10 +21,9 @@ export const directPolicy: Policy = {
   async reconcile(tx, { accounts: environment }, { person }) {
     if (environment === undefined) return null;
     const account = await tx.account.findFirst({ where: { environment, nationalId: person } });
-    if (account?.suspended) {
-      const about = { person, accountId: account.id };
-      throw new Fault('account-suspended', 'The editor has suspended this account.', about);
-    }
-    return account?.active ? account : null;
+    // Withdrawn by the SAS, they log in as anyone without an account does. A suspension bars the person.
+    if (!account || (!account.active && !account.suspended)) return null;
+    requireUsable(account, person);
+    return account;
   },
 };

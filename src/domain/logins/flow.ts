@@ -6,8 +6,8 @@ import type { Destination } from '../sessions/tickets.js';
 import { hashToken, randomToken, spendToken } from '../sessions/tokens.js';
 import { admit, type Arrival, displaceOthers, policyOf } from './admit.js';
 import { type Outcome, saveAttempt } from './attempts.js';
+import { invalidToken, textClaim } from './claims.js';
 import type { Next } from './handoff.js';
-import { linkTo } from './links.js';
 import {
   type Challenge,
   CLOCK_TOLERANCE_SECONDS,
@@ -16,7 +16,9 @@ import {
   type Provider,
 } from './provider.js';
 import type { LoginServices } from './services.js';
-import { allClaims, identify, textClaim } from './user.js';
+import { dueTerms } from './standing.js';
+import { askForTerms } from './terms.js';
+import { allClaims, identify } from './user.js';
 
 /** OpenID Connect Core, 3.1.2.6: how a provider says that it would have to show a page. */
 const NEEDS_PAGE = /^(login|interaction|consent|account_selection)_required$/;
@@ -55,30 +57,11 @@ export async function spendJti(
   { time }: Occasion,
 ): Promise<void> {
   const jti = textClaim(claim);
-  if (jti === null) throw new Fault('token-invalid', 'The token has no jti.');
+  if (jti === null) throw invalidToken('The token has no jti.');
   const until = new Date(time.getTime() + (MAX_TOKEN_AGE_SECONDS + 2 * CLOCK_TOLERANCE_SECONDS) * SECOND);
   if (!(await spendToken(tx, `${settings.issuer} ${settings.name}`, jti, until))) {
-    throw new Fault('token-invalid', "The token's jti was already used.");
+    throw invalidToken("The token's jti was already used.");
   }
-}
-
-async function askForTerms(
-  tx: Db,
-  services: LoginServices,
-  { attempt, user, at }: Arrival,
-  accountId: string,
-): Promise<Next> {
-  const login = randomToken();
-  const { destination, browserHash, provider } = attempt;
-  const owner = {
-    provider: provider.settings.name,
-    browserHash,
-    accountId,
-    subject: user.sub,
-    providerSid: user.sid,
-  };
-  await saveAttempt(tx, services.sealer, login, { stage: 'terms', user, destination }, owner, at.time);
-  return { location: linkTo(services, '/terms', { login }) };
 }
 
 /** Notes how the callback was answered, in the transaction that decides it. */
@@ -106,8 +89,7 @@ async function receive(
     if (settings.singleUseJti) await spendJti(tx, provider, grant.claims.jti, at);
     const account = await policy.reconcile(tx, settings, user);
     await displaceOthers(tx, arrival, grant.claims.sub);
-    const { terms } = services.app;
-    if (account && terms && account.termsVersion !== terms.version) {
+    if (account && dueTerms(services.app, account)) {
       if (isSilent(attempt.destination)) {
         const about = { person: user.person, accountId: account.id };
         throw new Fault('terms-required', 'Terms are due, and the client allows no page.', about);

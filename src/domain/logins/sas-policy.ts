@@ -1,6 +1,8 @@
 import { Fault, type FaultCode } from '../../platform/errors.js';
 import { foldEmail } from '../../platform/text/clean.js';
-import { type Policy, textClaim } from './user.js';
+import { invalidToken, textClaim } from './claims.js';
+import { requireUsable } from './standing.js';
+import type { Policy } from './user.js';
 
 /** INT_SSO, 2.4.4 and 2.5.2: all that is particular to a login through the SAS. */
 export const sasPolicy: Policy = {
@@ -8,7 +10,7 @@ export const sasPolicy: Policy = {
 
   describe(_settings, claims) {
     const email = textClaim(claims.preferred_username);
-    if (email === null) throw new Fault('token-invalid', 'The ID token has no preferred_username.');
+    if (email === null) throw invalidToken('The ID token has no preferred_username.');
     // The specification knows `psc`, and nothing for a password. An unknown value earns no more than that.
     return { person: foldEmail(email), method: claims.idp_connect === 'psc' ? 'psc' : 'password' };
   },
@@ -29,8 +31,7 @@ export const sasPolicy: Policy = {
     }
     if (!account)
       throw refuse('not-provisioned', `The SAS has sent no account with this email in ${environment}.`);
-    if (account.suspended) throw refuse('account-suspended', 'The editor has suspended this account.');
-    if (!account.active) throw refuse('account-inactive', 'The SAS has withdrawn this account.');
+    requireUsable(account, person);
 
     // A change of email reaches editors late, so an email may already be someone else's at the SAS.
     const pins = new Map(Object.entries(JSON.parse(account.subjects ?? '{}') as Record<string, string>));

@@ -3,7 +3,7 @@
 import { MINUTE } from '../../platform/clock.js';
 import type { Db } from '../../platform/store/dialect.js';
 import { findByCookie, grantCookie } from '../sessions/cookies.js';
-import { type Destination, originOf } from '../sessions/tickets.js';
+import { type Destination, originOf, saveTicket } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
 import { expired } from './attempts.js';
 import type { Browser } from './browser.js';
@@ -54,10 +54,13 @@ export async function issueStep(
   { sessionId, destination, browserHash, time }: Landing,
 ): Promise<string> {
   const step = randomToken();
-  const payload = await sealer.seal({ destination, browserHash } satisfies Step);
-  await tx.ticket.create({
-    data: { hash: stepKey(step), sessionId, payload, expiresAt: new Date(time.getTime() + MINUTE) },
-  });
+  await saveTicket(
+    tx,
+    sealer,
+    { hash: stepKey(step), sessionId },
+    { destination, browserHash } satisfies Step,
+    time,
+  );
   return hosts.linkOn(originOf(destination), '/enter', { step });
 }
 

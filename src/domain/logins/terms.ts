@@ -1,12 +1,15 @@
 import { Fault } from '../../platform/errors.js';
+import type { Db } from '../../platform/store/dialect.js';
 import { recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
+import { randomToken } from '../sessions/tokens.js';
 import { admit, type Arrival, policyOf } from './admit.js';
-import { type Attempt, type Progress, spendAttempt } from './attempts.js';
+import { type Attempt, type Progress, saveAttempt, spendAttempt } from './attempts.js';
 import { sessionsOf } from './browser.js';
 import type { Next } from './handoff.js';
 import { linkTo } from './links.js';
 import type { LoginServices } from './services.js';
+import { dueTerms } from './standing.js';
 
 /**
  * A second click on the button makes the browser drop the first answer, with its cookie or ticket.
@@ -28,6 +31,25 @@ export function loginAgain(
   };
 }
 
+export async function askForTerms(
+  tx: Db,
+  services: LoginServices,
+  { attempt, user, at }: Arrival,
+  accountId: string,
+): Promise<Next> {
+  const login = randomToken();
+  const { destination, browserHash, provider } = attempt;
+  const owner = {
+    provider: provider.settings.name,
+    browserHash,
+    accountId,
+    subject: user.sub,
+    providerSid: user.sid,
+  };
+  await saveAttempt(tx, services.sealer, login, { stage: 'terms', user, destination }, owner, at.time);
+  return { location: linkTo(services, '/terms', { login }) };
+}
+
 export function acceptTerms(services: LoginServices, arrival: Arrival): Promise<Next> {
   const { store, sealer, app } = services;
   const { attempt, user, at } = arrival;
@@ -45,8 +67,9 @@ export function acceptTerms(services: LoginServices, arrival: Arrival): Promise<
 
     // The account may have been withdrawn while the page was open.
     const account = await policyOf(provider).reconcile(tx, provider.settings, user);
-    if (account && app.terms && account.termsVersion !== app.terms.version) {
-      const { version, url } = app.terms;
+    const terms = account && dueTerms(app, account);
+    if (terms) {
+      const { version, url } = terms;
       await tx.account.update({
         where: { id: account.id },
         data: { termsVersion: version, termsAcceptedAt: at.time },

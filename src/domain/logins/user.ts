@@ -1,9 +1,8 @@
 import type { Identity } from '../../client/types.js';
 import type { ProviderSettings } from '../../platform/config/providers.js';
-import { Fault } from '../../platform/errors.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
-import { isStorable } from '../../platform/text/clean.js';
 import type { SessionPayload } from '../sessions/session.js';
+import { invalidToken, isEmptyClaim, textClaim } from './claims.js';
 import { type ExceptionalAccess, exceptionalAccessOf } from './exceptional-access.js';
 import type { Grant } from './provider.js';
 
@@ -34,18 +33,6 @@ export interface Policy {
   reconcile(tx: Db, settings: ProviderSettings, user: User): Promise<AccountRow | null>;
 }
 
-/** A claim that is usable as a key. */
-export function textClaim(value: unknown): string | null {
-  return typeof value === 'string' && value.trim() !== '' && value.length <= 255 && isStorable(value)
-    ? value
-    : null;
-}
-
-function isEmpty(value: unknown): boolean {
-  if (Array.isArray(value)) return value.every(isEmpty);
-  return value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-}
-
 /** ANSSI R29: `acr_values` is only a wish, so the answer is checked. */
 function meetsAcr({ acr, acrRanking }: ProviderSettings, given: unknown): boolean {
   const rank = (value: unknown): number => acrRanking.findIndex((level) => level === value);
@@ -70,15 +57,18 @@ export function identify(
 ): User {
   const all = { ...claims, ...userinfo };
   const { person, method, profile } = policy.describe(settings, all, userinfo);
-  const refuse = (text: string): Fault => new Fault('token-invalid', text, { person });
 
   if (!meetsAcr(settings, claims.acr)) {
-    throw refuse(
+    throw invalidToken(
       `The ${what}'s acr is ${JSON.stringify(claims.acr) ?? 'absent'}, not ${settings.acr.join(' or ')}.`,
+      { person },
     );
   }
-  const missing = settings.requiredClaims.filter((name) => !Object.hasOwn(all, name) || isEmpty(all[name]));
-  if (missing.length > 0) throw refuse(`A required claim is absent or empty: ${missing.join(', ')}.`);
+  const missing = settings.requiredClaims.filter(
+    (name) => !Object.hasOwn(all, name) || isEmptyClaim(all[name]),
+  );
+  if (missing.length > 0)
+    throw invalidToken(`A required claim is absent or empty: ${missing.join(', ')}.`, { person });
   const exceptional = settings.breakTheGlass ? exceptionalAccessOf(all) : undefined;
   return {
     sub: claims.sub,

@@ -3,7 +3,8 @@ import type { ClientSettings } from '../../platform/config/oidc.js';
 import { Fault } from '../../platform/errors.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Arrival } from '../logins/admit.js';
-import { expired } from '../logins/attempts.js';
+import { reconfigured } from '../logins/attempts.js';
+import { invalidToken } from '../logins/claims.js';
 import type { ClientAnswer } from '../logins/handoff.js';
 import { CLOCK_TOLERANCE_SECONDS, type Provider } from '../logins/provider.js';
 import type { LoginServices } from '../logins/services.js';
@@ -63,7 +64,7 @@ export async function answerClient(
   const { name, nationalSubject } = attempt.provider.settings;
   const client = clients.get(parameters.client_id);
   if (!client?.providers.includes(name) || !client.redirectUris.includes(parameters.redirect_uri))
-    throw expired('The configuration has changed since the login began.');
+    throw reconfigured();
   const about = { person: user.person, accountId: account?.id };
 
   const session = await tx.session.findUniqueOrThrow({ where: { id: sessionId } });
@@ -84,11 +85,11 @@ export async function answerClient(
   const authTime = typeof user.claims?.auth_time === 'number' ? user.claims.auth_time : undefined;
   // OpenID Connect Core, 3.1.2.1: a provider that has heeded max_age gives auth_time.
   if (onward.max_age !== undefined && authTime === undefined)
-    throw new Fault('token-invalid', 'The provider ignored max_age: its ID token has no auth_time.', about);
+    throw invalidToken('The provider ignored max_age: its ID token has no auth_time.', about);
   // From the provider's own answer: time spent on the terms page does not count.
   const age = Number(user.claims?.iat) - Number(authTime);
   if (age > Number(onward.max_age) + CLOCK_TOLERANCE_SECONDS)
-    throw new Fault('token-invalid', `The provider ignored max_age: its login is ${age} seconds old.`, about);
+    throw invalidToken(`The provider ignored max_age: its login is ${age} seconds old.`, about);
 
   const { redirect_uri: redirectUri, scope = '', nonce, code_challenge: codeChallenge } = parameters;
   const until = endOf(session, services.limits);

@@ -3,18 +3,13 @@ import { createHash } from 'node:crypto';
 import type { Identity } from '../../client/types.js';
 import { type ClientSettings, RESERVED_CLAIMS } from '../../platform/config/oidc.js';
 import type { ClaimSource } from '../../platform/config/oidc-schema.js';
-import { textClaim } from '../logins/user.js';
+import { isEmptyClaim, textClaim } from '../logins/claims.js';
 import { inFormat, textOf } from './formats.js';
 
 export type Claims = Record<string, unknown>;
 
-const isAbsent = (value: unknown): boolean =>
-  Array.isArray(value)
-    ? value.every(isAbsent)
-    : value === undefined || value === null || (typeof value === 'string' && value.trim() === '');
-
 const present = (claims: Claims): Claims =>
-  Object.fromEntries(Object.entries(claims).filter(([, value]) => !isAbsent(value)));
+  Object.fromEntries(Object.entries(claims).filter(([, value]) => !isEmptyClaim(value)));
 
 /** The identity under its own names, and under those that frameworks look for. OpenID Connect has no nulls. */
 function identityClaims(identity: Identity): Claims {

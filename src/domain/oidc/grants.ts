@@ -1,8 +1,8 @@
 // A code becomes a grant when it is traded, and an access token points to its grant. All three are stored with the
 // tickets, hashed and sealed, under keys that no ticket can have. So they end with their session.
-import { MINUTE } from '../../platform/clock.js';
 import type { Db } from '../../platform/store/dialect.js';
 import type { SessionServices } from '../sessions/session.js';
+import { saveTicket } from '../sessions/tickets.js';
 import { hashToken, randomToken } from '../sessions/tokens.js';
 import type { Release } from './claims.js';
 
@@ -40,8 +40,7 @@ export async function issueCode(
 ): Promise<{ code: string; ticketHash: string }> {
   const code = randomToken();
   const hash = keyOf('code', grantIdOf(code));
-  const payload = await sealer.seal(authorization);
-  await tx.ticket.create({ data: { hash, sessionId, payload, expiresAt: new Date(now.getTime() + MINUTE) } });
+  await saveTicket(tx, sealer, { hash, sessionId }, authorization, now);
   return { code, ticketHash: hash };
 }
 

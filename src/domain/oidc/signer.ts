@@ -1,27 +1,26 @@
 import { createPrivateKey } from 'node:crypto';
 import { compactVerify, decodeJwt, decodeProtectedHeader, type JWK, type JWTPayload, SignJWT } from 'jose';
-import { isRecent, SECOND } from '../../platform/clock.js';
 import type { ClientSettings } from '../../platform/config/oidc.js';
-import { singleFlight } from '../../platform/job.js';
+import { CurrentKey } from '../sessions/current-key.js';
 import type { SessionServices } from '../sessions/session.js';
-import { keyInUse, listKeys, privateJwk } from '../sessions/signing-keys.js';
+import { publicKeys } from '../sessions/signing-keys.js';
 
 export type PrivateKey = JWK & { kid: string };
 
 /** The provider's RSA keys, which all replicas share. */
 export class OidcSigner {
-  private latest?: { key: PrivateKey; readAt: number };
+  private readonly key: CurrentKey<PrivateKey>;
 
-  constructor(private readonly services: SessionServices) {}
-
-  async current(): Promise<PrivateKey> {
-    const { latest } = this;
-    return latest && isRecent(latest.readAt, this.services.clock(), SECOND) ? latest.key : this.read();
+  constructor(private readonly services: SessionServices) {
+    this.key = new CurrentKey(services, 'oidc', (jwk, kid) => ({ ...jwk, kid }));
   }
 
-  async publicKeys(): Promise<{ keys: JWK[] }> {
-    const rows = await this.services.store.read((db) => listKeys(db, 'oidc'));
-    return { keys: rows.map(({ publicJwk }) => JSON.parse(publicJwk) as JWK) };
+  current(): Promise<PrivateKey> {
+    return this.key.get();
+  }
+
+  publicKeys(): Promise<{ keys: JWK[] }> {
+    return publicKeys(this.services.store, 'oidc');
   }
 
   async sign(
@@ -49,14 +48,4 @@ export class OidcSigner {
       return undefined;
     }
   }
-
-  private readonly read = singleFlight(async (): Promise<PrivateKey> => {
-    const { store, sealer, clock } = this.services;
-    const readAt = clock();
-    const row = keyInUse(await store.read((db) => listKeys(db, 'oidc')), readAt);
-    if (!row) throw new Error('The database holds no signing key for app.oidc.');
-    const key = { ...(await privateJwk(sealer, row)), kid: row.id };
-    this.latest = { key, readAt };
-    return key;
-  });
 }

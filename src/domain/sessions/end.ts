@@ -19,8 +19,8 @@ export type EndReason =
   | 'national-id-changed';
 
 /**
- * The one way in which sessions end, on every host, their tickets, codes and tokens with them. Each leaves a `session.ended` event,
- * which is also how other replicas learn of it.
+ * The one way in which sessions end, on every host, their tickets, codes and tokens with them. Each leaves a
+ * `session.ended` event, which is also how other replicas learn of it.
  */
 export async function endSessions(
   tx: Db,

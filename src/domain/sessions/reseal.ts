@@ -15,7 +15,7 @@ interface SealedModel {
   updateMany(query: object): Promise<unknown>;
 }
 
-export interface Resealed {
+interface Resealed {
   resealed: number;
   /** Sealed under a secret that is no longer configured. They are of no use already, and expire. */
   unreadable: number;

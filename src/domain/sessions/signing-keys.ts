@@ -36,6 +36,11 @@ export function listKeys(db: Db, purpose: Purpose = 'identity'): Promise<Signing
   return db.signingKey.findMany({ where: { purpose }, orderBy: [{ signsFrom: 'desc' }, { id: 'asc' }] });
 }
 
+export async function publicKeys(store: Store, purpose: Purpose): Promise<{ keys: JWK[] }> {
+  const rows = await store.read((db) => listKeys(db, purpose));
+  return { keys: rows.map(({ publicJwk }) => JSON.parse(publicJwk) as JWK) };
+}
+
 /** The newest whose time has come. A replica whose clock is behind falls back on the oldest. */
 export function keyInUse(keys: SigningKeyRow[], now: number): SigningKeyRow | undefined {
   return keys.find(({ signsFrom }) => signsFrom.getTime() <= now) ?? keys.at(-1);

@@ -26,6 +26,18 @@ export interface Destination extends Pick<RedeemedTicket, 'returnTo' | 'state'> 
 
 export const originOf = ({ returnTo }: Destination): string => new URL(returnTo).origin;
 
+/** Stores a ticket, a step or a code. It is good for a minute, and ends with its session. */
+export async function saveTicket(
+  tx: Db,
+  sealer: Sealer,
+  { hash, sessionId }: { hash: string; sessionId: string },
+  value: object,
+  now: Date,
+): Promise<void> {
+  const payload = await sealer.seal(value);
+  await tx.ticket.create({ data: { hash, sessionId, payload, expiresAt: new Date(now.getTime() + MINUTE) } });
+}
+
 export async function issueTicket(
   tx: Db,
   sealer: Sealer,
@@ -34,10 +46,7 @@ export async function issueTicket(
   now: Date,
 ): Promise<string> {
   const ticket = randomToken();
-  const payload = await sealer.seal({ returnTo, state });
-  await tx.ticket.create({
-    data: { hash: hashToken(ticket), sessionId, payload, expiresAt: new Date(now.getTime() + MINUTE) },
-  });
+  await saveTicket(tx, sealer, { hash: hashToken(ticket), sessionId }, { returnTo, state }, now);
   return ticket;
 }
 

@@ -10,9 +10,10 @@ import {
   spendLink,
 } from '../../domain/console/passes.js';
 import { AnonymousRefusals } from '../../domain/events/refusals.js';
+import { textClaim } from '../../domain/logins/claims.js';
 import { directPolicy } from '../../domain/logins/direct-policy.js';
 import type { Challenge, Provider } from '../../domain/logins/provider.js';
-import { identify, textClaim } from '../../domain/logins/user.js';
+import { identify } from '../../domain/logins/user.js';
 import { hashToken, randomToken } from '../../domain/sessions/tokens.js';
 import { MINUTE } from '../../platform/clock.js';
 import type { ConsoleConfig } from '../../platform/config/console-schema.js';

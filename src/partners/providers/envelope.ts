@@ -1,9 +1,10 @@
 // What is around a provider's token: its encryption, and the algorithm that its header names.
 import type { KeyObject } from 'node:crypto';
 import { compactDecrypt, decodeProtectedHeader } from 'jose';
+import { invalidToken } from '../../domain/logins/claims.js';
 import { ENCRYPTIONS, SIGNATURES } from '../../platform/config/provider-schema.js';
 import { isHmac, type ProviderSettings } from '../../platform/config/providers.js';
-import { explain, Fault } from '../../platform/errors.js';
+import { explain, type Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 
 export interface DecryptionKey {
@@ -32,7 +33,7 @@ export function checkAlgorithm(settings: ProviderSettings, what: string, token: 
   const fix = settable
     ? `If the provider signs all its tokens that way, set ${settings.key}.idTokenAlg: ${alg}.`
     : `${settings.key}.idTokenAlg cannot be that: have the provider change it.`;
-  throw new Fault('token-invalid', `The ${what}'s "alg" is ${alg}, not ${settings.idTokenAlg}. ${fix}`);
+  throw invalidToken(`The ${what}'s "alg" is ${alg}, not ${settings.idTokenAlg}. ${fix}`);
 }
 
 /** What is inside a token. Anyone can encrypt to a public key, so it still has to be verified. */
@@ -43,8 +44,7 @@ export async function decrypt(
   token: string,
 ): Promise<string> {
   const setting = `${settings.key}.decryptionKey`;
-  const refuse = (text: string, cause?: unknown): Fault =>
-    new Fault('token-invalid', `The ${what} ${text}.`, { cause });
+  const refuse = (text: string, cause?: unknown): Fault => invalidToken(`The ${what} ${text}.`, { cause });
   if (!isEncrypted(token)) {
     // OpenID Connect Core 3.1.3.7: once encryption is agreed, a token without it is refused.
     if (own) throw refuse(`is not encrypted. Have the provider encrypt it, or remove ${setting}`);

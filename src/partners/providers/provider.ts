@@ -1,4 +1,5 @@
 import * as oidc from 'openid-client';
+import { invalidToken } from '../../domain/logins/claims.js';
 import * as logins from '../../domain/logins/provider.js';
 import type { ProviderTokens } from '../../domain/sessions/session.js';
 import { randomToken } from '../../domain/sessions/tokens.js';
@@ -15,8 +16,6 @@ import { ProviderKeys } from './keys.js';
 import { metadataSource } from './metadata.js';
 import { type TokenAnswer, tokensOf } from './tokens.js';
 import { createVerifier } from './verifier.js';
-
-const invalid = (text: string): Fault => new Fault('token-invalid', text);
 
 /** OpenID Connect with one provider. It knows the protocol, and nothing of accounts or browsers. */
 export class OidcClient implements logins.Provider {
@@ -87,11 +86,11 @@ export class OidcClient implements logins.Provider {
       // OpenID Connect Core 5.3.2: what is encrypted may be plain JSON.
       const signed = isJwt && !body.startsWith('{');
       if (!signed && this.settings.userinfo === 'jwt')
-        throw invalid('The userinfo is not signed (application/jwt).');
+        throw invalidToken('The userinfo is not signed (application/jwt).');
       const issuer = [this.settings.issuer, ...(this.settings.userinfoIssuesItself ? [endpoint] : [])];
       const userinfo: unknown = signed ? await this.verify('userinfo', body, { issuer }) : JSON.parse(body);
       if (!isRecord(userinfo) || userinfo.sub !== claims.sub)
-        throw invalid("The userinfo's sub is not the ID token's.");
+        throw invalidToken("The userinfo's sub is not the ID token's.");
       return userinfo;
     } catch (error) {
       throw providerFault(error);
@@ -158,20 +157,20 @@ export class OidcClient implements logins.Provider {
   /** openid-client has checked `alg`, `iss`, `aud`, `exp` and `nonce`. This is what it leaves. */
   private async checkIdToken(answer: TokenAnswer): Promise<oidc.IDToken> {
     const claims = answer.claims();
-    if (!claims || !answer.id_token) throw invalid('The provider gave no ID token.');
+    if (!claims || !answer.id_token) throw invalidToken('The provider gave no ID token.');
     if (this.settings.idTokenSignature !== 'tls') await this.verify('ID token', answer.id_token);
     if (claims.azp !== undefined && claims.azp !== this.settings.clientId) {
-      throw invalid('The ID token was issued to another client (azp).');
+      throw invalidToken('The ID token was issued to another client (azp).');
     }
     // The system's time, as the two libraries use for the other dates.
     const age = Date.now() / SECOND - claims.iat;
     if (age < -logins.CLOCK_TOLERANCE_SECONDS || age > logins.MAX_TOKEN_AGE_SECONDS) {
-      throw invalid(
+      throw invalidToken(
         `The ID token's iat is ${Math.round(Math.abs(age))} s in the ${age < 0 ? 'future' : 'past'}.`,
       );
     }
     if (claims.sub === '' || claims.sub.length > 255 || !isStorable(claims.sub)) {
-      throw invalid("The ID token's sub is empty, too long or not text.");
+      throw invalidToken("The ID token's sub is empty, too long or not text.");
     }
     return claims;
   }

@@ -1,4 +1,5 @@
 import { decodeProtectedHeader, type JWTPayload, jwtVerify, type JWTVerifyGetKey } from 'jose';
+import { invalidToken } from '../../domain/logins/claims.js';
 import { CLOCK_TOLERANCE_SECONDS, type Verifier } from '../../domain/logins/provider.js';
 import { isHmac, type ProviderSettings } from '../../platform/config/providers.js';
 import { explain, Fault } from '../../platform/errors.js';
@@ -30,7 +31,7 @@ export function createVerifier(settings: ProviderSettings, keys: () => Promise<P
       return await (await keys()).use('kid' in decodeProtectedHeader(token), check);
     } catch (cause) {
       if (cause instanceof Fault) throw cause;
-      throw new Fault('token-invalid', `The ${what} is refused: ${explain(cause)}`, { cause });
+      throw invalidToken(`The ${what} is refused: ${explain(cause)}`, { cause });
     }
   };
 }
