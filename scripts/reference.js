@@ -11,6 +11,17 @@ const code = (value) => `\`${typeof value === 'string' ? value : JSON.stringify(
 const table = (heading, rows) =>
   [heading, heading.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 
+/** Sections whose keys are only named, in the section's own row: their names say enough. */
+const BRIEF = new Set(['app.branding.support', 'sas.<name>.clients', 'qa', 'endpoints']);
+const isKeyPair = ({ properties }) => Object.keys(properties).join() === 'cert,key,pfx,passphrase';
+
+/** The section under a key, if it has one, and what joins their names. */
+function sectionOf(field) {
+  if (field.properties) return [field, '.'];
+  if (field.additionalProperties?.properties) return [field.additionalProperties, '.<name>.'];
+  return field.items?.properties ? [field.items, '[].'] : [];
+}
+
 function keyRows(schema, prefix = '', keep = () => true) {
   return Object.entries(schema.properties)
     .filter(([name]) => keep(name))
@@ -18,22 +29,17 @@ function keyRows(schema, prefix = '', keep = () => true) {
       const key = prefix + name;
       const hasDefault = field.default !== undefined && typeof field.default !== 'object';
       const standing = hasDefault ? code(field.default) : schema.required?.includes(name) ? 'required' : '';
-      const choices = field.enum ? ` One of ${field.enum.map(code).join(', ')}.` : '';
-      const row = [
-        code(key),
-        standing,
-        field.description.replace(/[<_*]/g, (c, at, all) =>
-          all.slice(0, at).split('`').length % 2 ? `\\${c}` : c,
-        ) + choices,
-      ];
-      const [inner, separator] = field.properties
-        ? [field, '.']
-        : field.additionalProperties
-          ? [field.additionalProperties, '.<name>.']
-          : [field.items, '[].'];
+      const meaning = field.description.replace(/[<_*]/g, (c, at, all) =>
+        all.slice(0, at).split('`').length % 2 ? `\\${c}` : c,
+      );
+      const row = (more = '') => [code(key), standing, meaning + more];
+      if (field.enum) return [row(` One of ${field.enum.map(code).join(', ')}.`)];
+      const [inner, separator] = sectionOf(field);
       // The two kinds of provider share most keys, so they have tables of their own.
-      const nested = inner?.properties && !inner.properties.idTokenSignature;
-      return [row, ...(nested ? keyRows(inner, key + separator) : [])];
+      if (!inner || inner.properties.idTokenSignature) return [row()];
+      if (isKeyPair(inner)) return [row(' A [key pair](certificates.md#key-pairs).')];
+      if (!BRIEF.has(key)) return [row(), ...keyRows(inner, key + separator)];
+      return [row(` Keys: ${Object.keys(inner.properties).map(code).join(', ')}.`)];
     });
 }
 

@@ -1,4 +1,4 @@
-// What each specification asks of an OpenID provider. docs/oidc.md goes through them clause by clause.
+// What each specification asks of an OpenID provider. docs/conformance.md goes through them clause by clause.
 import { CI_SIS_CLAIMS } from './preset-claims.js';
 import type { ClaimSource, OidcClientConfig } from './oidc-schema.js';
 

@@ -129,10 +129,8 @@ test.each([
 test('each example in docs/providers.md is a valid configuration', () => {
   const page = readFileSync(packagePath('docs/providers.md'), 'utf8');
   const presets = [...page.matchAll(/```yaml\n([^`]+)```/g)].map(([, example]) => {
-    const local = example
-      .replace(/\$\{\w+\}/g, 'secret'.repeat(6))
-      .replace(/auth-cli|decryption(?=\.key)/g, 'client');
+    const local = example.replace(/\$\{\w+\}/g, 'secret'.repeat(6)).replace(/auth-cli/g, 'client');
     return read({ ...environment('sas-prod'), ...parse(local) }).at(-1).preset;
   });
-  expect(presets).toEqual(['psc', 'franceconnect', 'franceconnect', 'ci-sis', 'edulog', 'oidc', 'edulog']);
+  expect(presets).toEqual(['psc', 'franceconnect', 'ci-sis']);
 });
