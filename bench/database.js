@@ -5,23 +5,24 @@ import Database from 'better-sqlite3';
 import { presentAccount } from '../dist/domain/accounts/account.js';
 import { keysOf } from '../dist/domain/accounts/search-keys.js';
 import { ENVIRONMENT, person } from './people.js';
+import { urlAt } from './postgres.js';
 import { scratchFolder } from './processes.js';
 
 /** A date as Prisma stores it in SQLite. */
 export const stored = (date) => date.toISOString().replace('Z', '+00:00');
 
-/** Gives a function that adds the event that the gateway would write for an account's row. */
+export const EVENT_COLUMNS = '"type", "time", "accountId", "version", "person", "reference", "data"';
+
+/** The event that the gateway would write for an account's row. */
+export function eventValues(type, row) {
+  const dates = { createdAt: new Date(row.createdAt), updatedAt: new Date(row.updatedAt) };
+  const account = presentAccount({ ...row, ...dates, active: Boolean(row.active), suspended: false });
+  return [type, row.updatedAt, row.id, row.version, row.email, randomUUID().slice(-12), JSON.stringify(account)];
+}
+
 export function eventWriter(db) {
-  const insert = db.prepare(
-    'INSERT INTO Event (type, time, accountId, version, person, reference, data) VALUES (?, ?, ?, ?, ?, ?, ?)',
-  );
-  return (type, row) => {
-    const dates = { createdAt: new Date(row.createdAt), updatedAt: new Date(row.updatedAt) };
-    const data = JSON.stringify(
-      presentAccount({ ...row, ...dates, active: Boolean(row.active), suspended: false }),
-    );
-    insert.run(type, row.updatedAt, row.id, row.version, row.email, randomUUID().slice(-12), data);
-  };
+  const insert = db.prepare(`INSERT INTO Event (${EVENT_COLUMNS}) VALUES (?, ?, ?, ?, ?, ?, ?)`);
+  return (type, row) => insert.run(eventValues(type, row));
 }
 
 /** A migrated database file with `size` accounts, each with its creation event. */
@@ -62,4 +63,12 @@ export async function seedDatabase(size) {
   })();
   db.close();
   return path;
+}
+
+/** The same rows in a schema of their own, on the PostgreSQL of this port. It gives the URL. */
+export async function seedSchema(size, port, schema) {
+  const url = `${urlAt(port)}?schema=${schema}`;
+  const { transfer } = await import('../dist/platform/store/transfer.js');
+  await transfer(await seedDatabase(size), url);
+  return url;
 }

@@ -15,7 +15,7 @@ export function requireDebianPackages() {
   const missing = Object.keys(PACKAGES).filter((name) => !PACKAGES[name]());
   if (missing.length === 0) return;
   throw new Error(
-    `auth needs Debian packages: apt-get install ${missing.join(' ')}. Or leave it out with --only.`,
+    `auth and login need Debian packages: apt-get install ${missing.join(' ')}. Or leave them out with --only.`,
   );
 }
 

@@ -4,13 +4,14 @@ import { cleanUp } from './processes.js';
 import { describeMachine, renderReport } from './report.js';
 import { importing, names } from './scenarios/accounts.js';
 import { auth } from './scenarios/auth.js';
+import { login } from './scenarios/login.js';
 import { memory } from './scenarios/memory.js';
-import { medplum, put } from './scenarios/put.js';
+import { medplum, postgresql, put } from './scenarios/put.js';
 import { scale } from './scenarios/scale.js';
 import { slots } from './scenarios/slots.js';
 import { memoryTarget } from './targets.js';
 
-const SCENARIOS = { auth, put, medplum, scale, slots, names, import: importing, memory };
+const SCENARIOS = { auth, login, put, postgresql, medplum, scale, slots, names, import: importing, memory };
 
 const FULL = { rounds: 5, seconds: 3, soakMinutes: 10, sessions: 1000, sizes: [3500, 35_000, 350_000] };
 const QUICK = { rounds: 3, seconds: 1, soakMinutes: 0, sessions: 20, sizes: [350, 3500, 35_000] };

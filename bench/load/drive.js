@@ -44,4 +44,4 @@ export async function drive(steps, seconds) {
 }
 
 /** A side's `load`, for one kind of request. */
-export const repeating = (step) => (seconds) => drive(Array(CONNECTIONS).fill(step), seconds);
+export const repeating = (step, connections = CONNECTIONS) => (seconds) => drive(Array(connections).fill(step), seconds);

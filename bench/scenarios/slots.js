@@ -2,7 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { SLOT_SEARCH } from '../agendas.js';
-import { ask, drive, repeating } from '../load/drive.js';
+import { ask, repeating } from '../load/drive.js';
 import { scratchFolder, startPeer } from '../processes.js';
 import { interleave } from '../rounds.js';
 import { startGateway } from '../sides/gateway.js';
@@ -19,7 +19,7 @@ async function startWithSlots(tls, slots, settings) {
     origins: [APP_URL],
     slots: { url: slotsUrl, secret: `whsec_${randomBytes(24).toString('base64')}` },
   };
-  return { ...(await startGateway(tls, settings.sizes[0], settings, app)), slots, slotsUrl };
+  return { ...(await startGateway(tls, settings.sizes[0], settings, { app })), slots, slotsUrl };
 }
 
 /** Parsing each bundle would make the load generator the limit, so it checks the total and the last bytes. */
@@ -47,7 +47,7 @@ export async function slots(settings) {
     server,
     load: load(searchStep(tls, server)),
   });
-  const alone = (step) => (seconds) => drive([step], seconds);
+  const alone = (step) => repeating(step, 1);
   const rates = await interleave(
     [side('search', small, repeating), side('bare search', bare, repeating)],
     settings,

@@ -9,7 +9,7 @@ import { freePort, scratchFolder, startProcess } from '../processes.js';
 import { startProvider } from './provider.js';
 
 /** `sas-gateway serve` on `size` accounts, with a provider of its own. `app` adds keys to that section. */
-export async function startGateway(tls, size, { profile }, app = {}) {
+export async function startGateway(tls, size, { profile }, { app, database } = {}) {
   const address = async () => `127.0.0.1:${await freePort()}`;
   const [fhir, web, api] = [await address(), await address(), await address()];
   const cert = (name) => join(tls.certs, name);
@@ -21,7 +21,7 @@ export async function startGateway(tls, size, { profile }, app = {}) {
   };
   const provider = await startProvider(tls, `${urls.web}/callback`);
   const config = {
-    database: `file:${await seedDatabase(size)}`,
+    database: database ?? `file:${await seedDatabase(size)}`,
     secret: randomUUID(),
     fhir: {
       listen: fhir,

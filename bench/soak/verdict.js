@@ -1,7 +1,7 @@
 // After the last fault: the wait for deliveries, and the comparison with the model.
 import { execFile } from 'node:child_process';
 import pg from 'pg';
-import { urlAt } from './postgres.js';
+import { urlAt } from '../postgres.js';
 import { CLI } from './replica.js';
 import { callApi } from './requests.js';
 import { until } from './waiting.js';

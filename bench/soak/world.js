@@ -8,7 +8,8 @@ import { scratchFolder } from '../processes.js';
 import { startProvider } from '../sides/provider.js';
 import { setUpTls } from '../sides/tls.js';
 import { startApp, startSas } from './partners.js';
-import { startLink, startPostgres, urlAt } from './postgres.js';
+import { startPostgres, urlAt } from '../postgres.js';
+import { startLink } from './link.js';
 import { superviseReplica } from './replica.js';
 import { dice } from './schedule.js';
 import { lastingPort } from './waiting.js';
@@ -18,7 +19,8 @@ export async function startWorld(seed, model, logs) {
   const cert = (name) => join(tls.certs, name);
   // The public address. Nothing listens there: the load plays the balancer, and names it in Host.
   const site = `http://127.0.0.1:${await lastingPort()}`;
-  const postgres = await startPostgres();
+  // With this default, a crash would lose the last commits of a client that did not override it.
+  const postgres = await startPostgres(await lastingPort(), '-c synchronous_commit=off');
   const provider = await startProvider(tls, `${site}/sas/callback`);
   const app = await startApp(site, { model, roll: dice(seed, 'app') });
   const sas = await startSas(tls.certs, { model, roll: dice(seed, 'sas') });

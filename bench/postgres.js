@@ -1,12 +1,9 @@
-// A throw-away PostgreSQL, and each replica's link to it. A fault takes a function that resolves when it is to end.
+// A throw-away PostgreSQL. A fault takes a function that resolves when it is to end.
 import { execFile } from 'node:child_process';
-import { once } from 'node:events';
 import { chownSync, existsSync, readdirSync, readFileSync } from 'node:fs';
-import { connect, createServer } from 'node:net';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { later, scratchFolder } from '../processes.js';
-import { lastingPort } from './waiting.js';
+import { later, scratchFolder } from './processes.js';
 
 const execute = promisify(execFile);
 const INSTALLED = '/usr/lib/postgresql';
@@ -30,16 +27,15 @@ function signal(pid, name) {
   }
 }
 
-export async function startPostgres() {
+export async function startPostgres(port, flags = '') {
   if (!existsSync(INSTALLED)) throw new Error("It needs PostgreSQL's server: apt-get install postgresql");
   const bin = join(INSTALLED, String(Math.max(...readdirSync(INSTALLED).map(Number))), 'bin');
-  const [data, port] = [scratchFolder(), await lastingPort()];
+  const data = scratchFolder();
   const user = await handOver(data);
   let [last, closed, frozen] = [Promise.resolve(), false, []];
   const pg = (program, ...args) =>
     (last = execute(join(bin, program), ['-D', data, ...args], { cwd: '/', ...user }));
-  // With this default, a crash would lose the last commits of a client that did not override it.
-  const options = `-p ${port} -k ${data} -c listen_addresses=127.0.0.1 -c synchronous_commit=off`;
+  const options = `-p ${port} -k ${data} -c listen_addresses=127.0.0.1 ${flags}`;
   const start = () =>
     closed || pg('pg_ctl', '-w', '-t', '180', '-l', join(data, 'log'), '-o', options, 'start');
   const stop = (mode) => pg('pg_ctl', '-w', '-t', '180', '-m', mode, 'stop');
@@ -74,36 +70,6 @@ export async function startPostgres() {
       for (const child of frozen) signal(child, 'SIGSTOP');
       await lasting();
       thaw();
-    },
-  };
-}
-
-/** A TCP relay. While it is silent, bytes wait in it, as they do on a network that drops packets. */
-export async function startLink(postgres) {
-  const sockets = new Set();
-  let silent = false;
-  const server = createServer({ noDelay: true }, (client) => {
-    const upstream = connect({ host: '127.0.0.1', port: postgres.port, noDelay: true });
-    for (const [from, to] of [
-      [client, upstream],
-      [upstream, client],
-    ]) {
-      sockets.add(from);
-      from.on('data', (bytes) => to.write(bytes)).on('error', () => undefined);
-      from.on('close', () => sockets.delete(from) && to.end());
-      if (silent) from.pause();
-    }
-  });
-  await once(server.listen(0, '127.0.0.1'), 'listening');
-  later(() => server.close() && sockets.forEach((socket) => socket.destroy()));
-  return {
-    port: server.address().port,
-    async silence(lasting) {
-      silent = true;
-      for (const socket of sockets) socket.pause();
-      await lasting();
-      silent = false;
-      for (const socket of sockets) socket.resume();
     },
   };
 }
