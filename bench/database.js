@@ -17,7 +17,15 @@ export const EVENT_COLUMNS = '"type", "time", "accountId", "version", "person", 
 export function eventValues(type, row) {
   const dates = { createdAt: new Date(row.createdAt), updatedAt: new Date(row.updatedAt) };
   const account = presentAccount({ ...row, ...dates, active: Boolean(row.active), suspended: false });
-  return [type, row.updatedAt, row.id, row.version, row.email, randomUUID().slice(-12), JSON.stringify(account)];
+  return [
+    type,
+    row.updatedAt,
+    row.id,
+    row.version,
+    row.email,
+    randomUUID().slice(-12),
+    JSON.stringify(account),
+  ];
 }
 
 export function eventWriter(db) {

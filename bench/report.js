@@ -4,7 +4,14 @@ import { readPackageJson, version } from '../dist/platform/package.js';
 import { debianVersions } from './programs.js';
 import { median, spread } from './rounds.js';
 
-const LIBRARIES = ['fastify', '@prisma/client', 'better-sqlite3', 'pg', '@medplum/fhir-router', 'oidc-provider'];
+const LIBRARIES = [
+  'fastify',
+  '@prisma/client',
+  'better-sqlite3',
+  'pg',
+  '@medplum/fhir-router',
+  'oidc-provider',
+];
 
 export function describeMachine() {
   const df = execFileSync('df', ['--output=fstype', tmpdir()], { encoding: 'utf8' });

@@ -57,7 +57,12 @@ try {
     report.targets.push(...targets);
     await cleanUp();
   }
-  report.targets.push(memoryTarget(report.sides));
+  const searching = report.sides.filter(({ scenario }) => scenario === 'slots');
+  const others = report.sides.filter((side) => !searching.includes(side));
+  report.targets.push(
+    ...memoryTarget('with slot search', searching, { atMost: 250 }),
+    ...memoryTarget('largest other gateway', others, { atMost: 226 }),
+  );
   if (settings.quick) for (const target of report.targets) target.verdict = 'not judged: quick run';
   console.log(settings.json ? JSON.stringify(report, null, 2) : renderReport(report));
 } catch (error) {

@@ -3,7 +3,6 @@ import { median, spread } from './rounds.js';
 
 /** Beyond this share of a core, the load generator may be what limits a rate. */
 const GENERATOR_LIMIT = 0.9;
-const MEMORY_LIMIT_MB = 250;
 const SOAK_MINUTES = 10;
 const FLAT_GROWTH = 1.05;
 
@@ -36,15 +35,13 @@ export function costTarget(side, peer, { atMost }) {
   };
 }
 
-/** The largest of all the gateways that the run has loaded. */
-export function memoryTarget(sides) {
-  const largest = Math.max(...sides.flatMap(({ memory }) => memory?.residentMb ?? []));
-  return {
-    work: 'resident MB after load, largest gateway',
-    figure: spread([largest]),
-    target: `< ${MEMORY_LIMIT_MB}`,
-    verdict: verdictOf(largest < MEMORY_LIMIT_MB),
-  };
+/** The largest of the gateways among these sides, if there is one. */
+export function memoryTarget(which, sides, { atMost }) {
+  const sizes = sides.flatMap(({ memory }) => memory?.residentMb ?? []);
+  if (sizes.length === 0) return [];
+  const largest = Math.max(...sizes);
+  const work = `resident MB after load, ${which}`;
+  return [{ work, figure: spread([largest]), target: `<= ${atMost}`, verdict: verdictOf(largest <= atMost) }];
 }
 
 /** The first third is warm-up. Medians see through the saw teeth of garbage collection. */

@@ -44,4 +44,7 @@ export async function drive(steps, seconds) {
 }
 
 /** A side's `load`, for one kind of request. */
-export const repeating = (step, connections = CONNECTIONS) => (seconds) => drive(Array(connections).fill(step), seconds);
+export const repeating =
+  (step, connections = CONNECTIONS) =>
+  (seconds) =>
+    drive(Array(connections).fill(step), seconds);

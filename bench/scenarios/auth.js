@@ -39,8 +39,8 @@ export async function auth(settings) {
   );
   const [apacheOne, apacheMany, one, many, route] = sides;
   const targets = [
-    ratioTarget(one, apacheOne, { atLeast: 2 }),
-    ratioTarget(many, apacheMany, { atLeast: 2 }),
+    ratioTarget(one, apacheOne, { atLeast: 3.5 }),
+    ratioTarget(many, apacheMany, { atLeast: 3.5 }),
     ratioTarget(one, route, { atLeast: 0.6 }),
     ratioTarget(many, route, { atLeast: 0.6 }),
   ];

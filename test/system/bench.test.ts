@@ -30,9 +30,12 @@ test('a very short run gives a figure for every target', { timeout: 600_000 }, a
     ['/auth, 20 sessions', 'mod_auth_openidc, 20 sessions'],
     ['/auth, 1 session', 'bare Fastify route'],
     ['/auth, 20 sessions', 'bare Fastify route'],
+    ['whole login', 'mod_auth_openidc login'],
     ['PUT, 350 accounts', 'bare synced PUT, 350 accounts'],
-    ['PUT, 350 accounts', 'Medplum in memory, 350 accounts'],
-    ['PUT, 3,500 accounts', 'Medplum in memory, 3,500 accounts'],
+    ['lone PUT, 350 accounts', 'bare synced lone PUT, 350 accounts'],
+    ['PUT on PostgreSQL, 350 accounts', 'bare pg PUT on PostgreSQL, 350 accounts'],
+    ['PUT, 350 accounts', 'Medplum in-memory PUT, 350 accounts'],
+    ['PUT, 3,500 accounts', 'Medplum in-memory PUT, 3,500 accounts'],
     ['PUT, 35,000 accounts', 'PUT, 350 accounts'],
     ['login, 35,000 accounts', 'login, 350 accounts'],
     ['feed page, 35,000 accounts', 'feed page, 350 accounts'],
@@ -41,7 +44,8 @@ test('a very short run gives a figure for every target', { timeout: 600_000 }, a
     ['time of a name search, 35,000 accounts', 'login, 35,000 accounts'],
     ['time of a whole import, 3,500 accounts', 'whole import, 350 accounts'],
     ['resident memory, last third of a 0.02-minute soak', 'its middle third'],
-    ['resident MB after load, largest gateway', undefined],
+    ['resident MB after load, with slot search', undefined],
+    ['resident MB after load, largest other gateway', undefined],
   ]);
   for (const { figure, verdict } of report.targets) {
     expect(figure.median).toBeGreaterThan(0);
@@ -49,7 +53,7 @@ test('a very short run gives a figure for every target', { timeout: 600_000 }, a
   }
   const { profile } = report.sides.find(({ name }) => name === 'PUT, 350 accounts');
   expect(existsSync(profile.file)).toBe(true);
-  expect(profile.owners.map(({ name }) => name)).toContain('@prisma/client');
+  expect(profile.owners.map(({ name }) => name)).toContain('(native)');
   expect(renderReport(report)).toMatch(/\| \/auth, 1 session +\| bare Fastify route +\| [\d.]+ +\| >= 0.6 /);
 });
 
