@@ -21,7 +21,7 @@ export interface Erased extends Partial<ErasedAppointments> {
 }
 
 /** Every email and national id that an account has had, as far back as its events are kept. */
-async function namesOf(tx: Db, account: AccountRow): Promise<string[]> {
+async function pastNamesOf(tx: Db, account: AccountRow): Promise<string[]> {
   const accountId = account.id;
   const versions = await tx.event.findMany({
     where: { accountId, version: { not: null } },
@@ -99,7 +99,7 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
   const accountId = account.id;
   const { eraseAppointments } = await import('../appointments/forget.js');
   const appointments = await eraseAppointments(tx, accountId, force);
-  const names = await namesOf(tx, account);
+  const names = await pastNamesOf(tx, account);
   const logouts = await (await import('../oidc/logouts.js')).owedLogouts(tx, accountId);
   await tx.account.delete({ where: { id: accountId } });
   await tx.searchKey.deleteMany({ where: { accountId } });

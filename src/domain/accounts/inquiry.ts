@@ -71,14 +71,14 @@ export async function inquire(db: Db, name: string, accounts?: AccountRow[]): Pr
     const [last] = await latestTrail(db, where, 1);
     return last?.type === refusal ? last : null;
   };
-  const stateOf = async (row: AccountRow): Promise<AccountState> => ({
+  const withState = async (row: AccountRow): Promise<AccountState> => ({
     ...presentAccount(row),
     pinnedIn: pinnedIn(row),
     sessions: await db.session.count({ where: { accountId: row.id } }),
     ...(row.suspended && { suspension: await suspensionOf(db, row.id) }),
   });
   return {
-    accounts: await Promise.all(rows.map(stateOf)),
+    accounts: await Promise.all(rows.map(withState)),
     formerAccounts: (await formerHolders(db, storedName(name))).map(presentAccount),
     loginRefusal: await standing('login.refused', { type: 'login.succeeded' }),
     provisioningRefusal: await standing('provisioning.refused', { version: { not: null } }),

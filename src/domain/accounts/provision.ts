@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { Fault } from '../../platform/errors.js';
+import { selectRows, updateRow } from '../../platform/store/bulk.js';
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import type { Occasion } from '../events/events.js';
@@ -41,7 +42,7 @@ function readCandidates(tx: Db, { environment, body, criterion }: Provisioning):
       value ? { environment, [kind]: value } : [],
     ),
   );
-  return tx.account.findMany({ where: { OR: [...byIdentifier, { environment, email: body.email }] } });
+  return selectRows(tx, 'Account', [...byIdentifier, { environment, email: body.email }]);
 }
 
 async function create(
@@ -99,7 +100,7 @@ async function update(
   const changed = Object.entries(after).filter(
     ([column, value]) => value !== before[column as keyof AccountRow],
   );
-  await tx.account.updateMany({ where: { id: before.id }, data: Object.fromEntries(changed) });
+  await updateRow(tx, 'Account', before.id, Object.fromEntries(changed));
   await updateSearchKeys(tx, before, after);
   const account = await announce(tx, changeType(before, after), after, at);
   await endOutdatedSessions(tx, before, after, at);

@@ -7,9 +7,6 @@ import { cleanText, foldEmail } from '../../platform/text/clean.js';
 import { type Account, type AccountFilter, listAccounts, presentAccount } from './account.js';
 import { readingsOf, startingWith } from './search-keys.js';
 
-/** As the api shows accounts: a suspended one is not active. */
-export type AccountSearch = AccountQuery;
-
 interface Paging {
   after?: string;
   limit: number;
@@ -20,7 +17,8 @@ const COMMON = 30_000;
 const TERMS_WEIGHED = 6;
 const BATCH = 900;
 
-function filterOf({ environment, email, nationalId, active, suspended }: AccountSearch): AccountFilter {
+/** As the api shows accounts: a suspended one is not active. */
+function filterOf({ environment, email, nationalId, active, suspended }: AccountQuery): AccountFilter {
   const mayEnter = { active: true, suspended: false };
   return {
     environment,
@@ -108,7 +106,7 @@ async function matching(db: Db, terms: string[], filter: AccountFilter, page: Pa
 /** Accounts that match every given field, in the order of their ids. */
 export async function searchAccounts(
   db: Db,
-  search: AccountSearch,
+  search: AccountQuery,
   page: Paging,
 ): Promise<Page<Account, string>> {
   const filter = filterOf(search);

@@ -1,3 +1,5 @@
+import type { Transaction } from '@prisma/driver-adapter-utils';
+import type { Direct } from './direct.js';
 import type { Prisma, PrismaClient } from './generated/sqlite/client.js';
 
 export type {
@@ -44,18 +46,18 @@ export interface Dialect {
   lockedConnection(): Promise<BareConnection>;
   /** Takes no lock and creates nothing. Empty where no gateway has run yet. */
   appliedMigrations(): Promise<AppliedMigration[]>;
-  connect(role: 'reader' | 'writer'): Promise<PrismaClient>;
+  connect(role: 'reader' | 'writer', onBegin?: (transaction: Transaction) => void): Promise<PrismaClient>;
   /**
    * A transaction's first statement. False when another process has the lock and it should be tried again.
    * The tip in place of true, where that same statement can read it.
    */
-  lock(tx: Db): Promise<boolean | Tip>;
+  lock(tx: Direct): Promise<boolean | Tip>;
   /** Makes every later event's id higher than `last`. */
-  skipEventIds(tx: Db, last: number): Promise<unknown>;
-  readTip(tx: Db): Promise<Tip>;
-  saveTip(tx: Db, tip: Tip): Promise<unknown>;
+  skipEventIds(tx: Direct, last: number): Promise<unknown>;
+  readTip(tx: Direct): Promise<Tip>;
+  saveTip(tx: Direct, tip: Tip): Promise<unknown>;
   /** `seals` is a JSON object, by event id. */
-  putSeals(tx: Db, seals: string): Promise<unknown>;
+  putSeals(tx: Direct, seals: string): Promise<unknown>;
   /** The tables and sequences on which the user lacks a privilege that the gateway needs. */
   forbidden(db: Db): Promise<string[]>;
   /** An error of the database in words, with its fix if one is known. */

@@ -2,6 +2,7 @@
 import { hkdfSync } from 'node:crypto';
 import type { Config } from '../config/schema.js';
 import type { Db, Dialect, Tip } from './dialect.js';
+import { type Direct, directOf } from './direct.js';
 
 export interface ChainKey {
   /** Tells which secret made a seal, and nothing of that secret. */
@@ -31,28 +32,30 @@ export const ledgerOf = (tx: Db): Ledger | undefined => ledgers.get(tx);
 export class Ledger {
   /** Replaced and never altered, so that the writer can put it back with a savepoint. */
   tip?: Readonly<Tip>;
+  private readonly direct: Direct;
 
   constructor(
-    private readonly tx: Db,
+    tx: Db,
     private readonly dialect: Dialect,
     readonly keys: ChainKeys,
     /** As the lock found it, where it can tell. */
     private readonly found?: Tip,
   ) {
     this.tip = found;
+    this.direct = directOf(tx);
     ledgers.set(tx, this);
   }
 
   async open(): Promise<Readonly<Tip>> {
-    return (this.tip ??= await this.dialect.readTip(this.tx));
+    return (this.tip ??= await this.dialect.readTip(this.direct));
   }
 
   async save(): Promise<void> {
-    if (this.tip && this.tip !== this.found) await this.dialect.saveTip(this.tx, this.tip);
+    if (this.tip && this.tip !== this.found) await this.dialect.saveTip(this.direct, this.tip);
   }
 
   /** Replaces the seals of events, by id, in one statement. */
   async putSeals(seals: Map<number, string>): Promise<void> {
-    if (seals.size > 0) await this.dialect.putSeals(this.tx, JSON.stringify(Object.fromEntries(seals)));
+    if (seals.size > 0) await this.dialect.putSeals(this.direct, JSON.stringify(Object.fromEntries(seals)));
   }
 }

@@ -5,11 +5,13 @@ export function isOutage(error: unknown): boolean {
   if (!(error instanceof Error) || error instanceof Fault || error instanceof OperatorError) return false;
   const bug = [TypeError, RangeError, SyntaxError, ReferenceError].some((kind) => error instanceof kind);
   const { code } = error as NodeJS.ErrnoException;
-  return !bug && error.name !== 'PrismaClientValidationError' && code !== 'P2002' && code !== 'P2025';
+  const duplicate = code === 'P2002' || (error as Wrapped).cause?.kind === 'UniqueConstraintViolation';
+  return !bug && !duplicate && error.name !== 'PrismaClientValidationError' && code !== 'P2025';
 }
 
 interface Wrapped {
   code?: unknown;
+  kind?: unknown;
   originalCode?: unknown;
   originalMessage?: string;
   cause?: Wrapped;

@@ -9,6 +9,7 @@ import {
   type Dialect,
   type PrismaClient as AnyClient,
 } from './dialect.js';
+import { watched } from './direct.js';
 import { Prisma, PrismaClient } from './generated/postgresql/client.js';
 import { advise } from './postgresql-advice.js';
 import { driverUrl } from './postgresql-tls.js';
@@ -46,8 +47,9 @@ const FORBIDDEN = `${RELATIONS} AND CASE c.relkind
   WHEN 'S' THEN NOT has_sequence_privilege(c.oid, CASE c.relname WHEN 'Event_id_seq' THEN 'UPDATE' ELSE 'USAGE, UPDATE' END)
   ELSE false END ORDER BY 1`;
 
+const SEQUENCE = `pg_get_serial_sequence('"Event"', 'id')`;
 const TIP = `SELECT (SELECT "head" FROM "Chain" LIMIT 1) AS head,
-  greatest(nextval(pg_get_serial_sequence('"Event"', 'id')), (SELECT max("id") + 1 FROM "Event")) AS next`;
+  greatest(nextval(${SEQUENCE}), (SELECT max("id") + 1 FROM "Event")) AS next`;
 
 /** Connects, and closes again if `begin` fails. */
 async function connectBare(
@@ -81,7 +83,9 @@ export function postgresql(url: string): Dialect {
   const fault = faultOfUrl(url);
   if (fault) throw new Error(`its URL ${fault}`);
   const schema = schemaOf(url);
-  const beginWrite = `${settingsOf(schema, { lock: '5s', statement: '8s' })}; ${lockOf(schema)}`;
+  // Each statement must see what the lock's previous holder committed, whatever the server's default.
+  const beginWrite = `SET TRANSACTION ISOLATION LEVEL READ COMMITTED;
+    ${settingsOf(schema, { lock: '5s', statement: '8s' })}; ${lockOf(schema)}`;
   const patient = {
     connectionString: driverUrl(url),
     fallback_application_name: 'sas-gateway',
@@ -113,40 +117,40 @@ export function postgresql(url: string): Dialect {
       }
     },
 
-    connect(role) {
+    connect(role, onBegin) {
       const pool = {
         ...prompt,
         max: role === 'reader' ? 8 : 1,
+        pipeline: role === 'writer',
         onConnect: (client: pg.ClientBase): unknown => client.query(SESSION),
       };
-      const adapter = new PrismaPg(pool, { schema });
-      // Each statement must see what the lock's previous holder committed, whatever the server's default.
-      const client = new PrismaClient({
-        ...CLIENT_OPTIONS,
-        adapter,
-        transactionOptions: { isolationLevel: 'ReadCommitted' },
-      });
+      const adapter = watched(new PrismaPg(pool, { schema }), onBegin);
+      const client = new PrismaClient({ ...CLIENT_OPTIONS, adapter });
       return Promise.resolve(client as unknown as AnyClient);
     },
 
-    lock: (tx) => tx.$executeRawUnsafe(beginWrite).then(() => true),
+    lock: (tx) => tx.run(beginWrite).then(() => true),
 
     skipEventIds: (tx, last) =>
-      tx.$executeRaw`SELECT setval(s, greatest(nextval(s), ${last}::bigint + 1), false)
-        FROM pg_get_serial_sequence('"Event"', 'id') s`,
+      tx.run(`SELECT setval(s, greatest(nextval(s), ?::bigint + 1), false) FROM ${SEQUENCE} s`, [last]),
 
     async readTip(tx) {
-      const [row] = await tx.$queryRawUnsafe<{ next: bigint; head: string | null }[]>(TIP);
+      const [row] = await tx.rows<{ next: string; head: string | null }>(TIP);
       return { nextId: Number(row?.next), head: row?.head ?? null };
     },
 
     saveTip: (tx, { nextId, head }) =>
-      tx.$executeRaw`WITH saved AS (UPDATE "Chain" SET "head" = ${head})
-        SELECT setval(pg_get_serial_sequence('"Event"', 'id'), ${nextId}::bigint, false)`,
+      tx.run(`WITH saved AS (UPDATE "Chain" SET "head" = ?) SELECT setval(${SEQUENCE}, ?::bigint, false)`, [
+        head,
+        nextId,
+      ]),
 
     putSeals: (tx, seals) =>
-      tx.$executeRaw`UPDATE "Event" SET "seal" = given.value FROM json_each_text(${seals}::text::json) AS given
+      tx.run(
+        `UPDATE "Event" SET "seal" = given.value FROM json_each_text(?::text::json) AS given
         WHERE "Event"."id" = given.key::integer`,
+        [seals],
+      ),
 
     async forbidden(db) {
       const relations = await db.$queryRawUnsafe<{ name: string }[]>(FORBIDDEN, schema);

@@ -8,11 +8,11 @@ type Connected = Awaited<ReturnType<PrismaBetterSqlite3['connect']>>;
 /** What the adapter does with a statement that it has prepared. Its version is pinned, since this is not its API. */
 function reusable(statement: Database.Statement): object {
   const { reader } = statement;
-  if (reader) statement.raw();
+  const columns = reader ? statement.raw().columns() : [];
   const bind = (values: unknown[]): object => ({
     reader,
     run: () => statement.run(values),
-    columns: () => statement.columns(),
+    columns: () => columns,
     raw: () => ({ all: () => statement.all(values) }),
   });
   return { bind, run: () => statement.run() };
@@ -29,6 +29,8 @@ export class SqliteAdapter extends PrismaBetterSqlite3 {
     // In WAL mode a commit is not synced without the first. The second overwrites what is erased.
     // The third keeps 4 MB of pages in place of 16: the system's own cache has the rest.
     client.exec('PRAGMA synchronous = FULL; PRAGMA secure_delete = ON; PRAGMA cache_size = -4000');
+    // What undoes a savepoint or a statement needs no file: a crash undoes the whole transaction.
+    if (!client.readonly) client.exec('PRAGMA temp_store = MEMORY');
 
     const prepare = client.prepare.bind(client);
     const kept = new Map<string, object>();

@@ -2,8 +2,8 @@ import { closeSync, mkdirSync, openSync, existsSync } from 'node:fs';
 import { dirname } from 'node:path';
 import { setTimeout as delay } from 'node:timers/promises';
 import Database from 'better-sqlite3';
-import { explain } from '../errors.js';
 import { type AppliedMigration, CLIENT_OPTIONS, type Dialect, type Tip } from './dialect.js';
+import { watched } from './direct.js';
 import { PrismaClient } from './generated/sqlite/client.js';
 import { driverCode, driverMessage } from './outage.js';
 import { SqliteAdapter } from './sqlite-adapter.js';
@@ -19,13 +19,13 @@ const TIP = `SELECT (SELECT "head" FROM "Chain") AS head, ${LAST_ID}`;
 const LOCK = `UPDATE "Chain" SET "head" = "head" RETURNING "head", ${LAST_ID}`;
 
 interface TipRow {
-  last: bigint;
+  last: number;
   head: string | null;
 }
 
 const tipOf = (row?: TipRow): Tip => ({ nextId: Number(row?.last) + 1, head: row?.head ?? null });
 
-export const isBusy = (error: unknown): boolean => /database is locked|timed out/i.test(explain(error));
+export const isBusy = (error: unknown): boolean => driverMessage(error).includes('database is locked');
 
 async function openLocked(path: string, triesLeft = 600): Promise<Database.Database> {
   const db = new Database(path, { timeout: BUSY_TIMEOUT_MS });
@@ -83,7 +83,7 @@ export function sqlite(path: string): Dialect {
 
     // The adapter runs a plain query inside whichever transaction is open on its connection. So reads have
     // a connection of their own, on which a write is an error.
-    connect(role) {
+    connect(role, onBegin) {
       const readonly = role === 'reader';
       const adapter = new SqliteAdapter({
         url: `file:${path}`,
@@ -91,12 +91,12 @@ export function sqlite(path: string): Dialect {
         readonly,
         timeout: readonly ? 2000 : BUSY_TIMEOUT_MS,
       });
-      return Promise.resolve(new PrismaClient({ ...CLIENT_OPTIONS, adapter }));
+      return Promise.resolve(new PrismaClient({ ...CLIENT_OPTIONS, adapter: watched(adapter, onBegin) }));
     },
 
     // A transaction that reads first cannot wait for the lock later. A write that changes nothing takes it now.
     lock: (tx) =>
-      tx.$queryRawUnsafe<TipRow[]>(LOCK).then(
+      tx.rows<TipRow>(LOCK).then(
         ([row]) => !row || tipOf(row),
         (error: unknown) => {
           if (isBusy(error)) return false;
@@ -105,19 +105,24 @@ export function sqlite(path: string): Dialect {
       ),
 
     async skipEventIds(tx, last) {
-      await tx.$executeRaw`INSERT INTO sqlite_sequence SELECT 'Event', 0
-        WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'Event')`;
-      await tx.$executeRaw`UPDATE sqlite_sequence SET seq = max(seq, CAST(${last} AS INTEGER)) WHERE name = 'Event'`;
+      await tx.run(`INSERT INTO sqlite_sequence SELECT 'Event', 0
+        WHERE NOT EXISTS (SELECT 1 FROM sqlite_sequence WHERE name = 'Event')`);
+      await tx.run(`UPDATE sqlite_sequence SET seq = max(seq, CAST(? AS INTEGER)) WHERE name = 'Event'`, [
+        last,
+      ]);
     },
 
-    readTip: async (tx) => tipOf((await tx.$queryRawUnsafe<TipRow[]>(TIP))[0]),
+    readTip: async (tx) => tipOf((await tx.rows<TipRow>(TIP))[0]),
 
     // An insertion moves sqlite_sequence by itself.
-    saveTip: (tx, { head }) => tx.$executeRaw`UPDATE "Chain" SET "head" = ${head}`,
+    saveTip: (tx, { head }) => tx.run('UPDATE "Chain" SET "head" = ?', [head]),
 
     putSeals: (tx, seals) =>
-      tx.$executeRaw`UPDATE "Event" SET "seal" = given.value FROM json_each(${seals}) AS given
+      tx.run(
+        `UPDATE "Event" SET "seal" = given.value FROM json_each(?) AS given
         WHERE "Event"."id" = CAST(given.key AS INTEGER)`,
+        [seals],
+      ),
 
     forbidden: () => Promise.resolve([]),
 

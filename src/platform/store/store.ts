@@ -2,6 +2,7 @@ import { randomBytes } from 'node:crypto';
 import { explain, Fault, OperatorError } from '../errors.js';
 import { singleFlight } from '../job.js';
 import type { Db, Dialect, PrismaClient } from './dialect.js';
+import { directOf } from './direct.js';
 import { type ChainKeys, chainKeys, ledgerOf, type Secrets } from './ledger.js';
 import { migrate, missingMigrations } from './migrate.js';
 import { isOutage, isUnavailable, unavailable } from './outage.js';
@@ -104,7 +105,7 @@ export class Store {
 
   /** Makes every later event's id higher than `last`. */
   async skipEventIds(tx: Db, last: number): Promise<void> {
-    await this.dialect.skipEventIds(tx, last);
+    await this.dialect.skipEventIds(directOf(tx), last);
     const ledger = ledgerOf(tx);
     if (ledger?.tip) ledger.tip = { ...ledger.tip, nextId: Math.max(ledger.tip.nextId, last + 1) };
   }

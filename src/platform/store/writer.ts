@@ -1,6 +1,7 @@
 import { setTimeout as delay, setImmediate as nextTurn } from 'node:timers/promises';
-import { noteDialect } from './bulk.js';
+import type { Transaction } from '@prisma/driver-adapter-utils';
 import type { Db, Dialect, PrismaClient, Tip } from './dialect.js';
+import { Direct } from './direct.js';
 import { type ChainKeys, Ledger } from './ledger.js';
 import { isOutage, unavailable } from './outage.js';
 
@@ -8,6 +9,8 @@ import { isOutage, unavailable } from './outage.js';
 const QUEUE_LIMIT_MS = 10_000;
 /** PostgreSQL slows down past 64 savepoints, and SQLite holds the event loop for a whole transaction. */
 const WRITES_PER_COMMIT = 16;
+/** Prisma's time-out comes this much after that of direct statements. */
+const MARGIN_MS = 10;
 
 interface Write {
   change: (tx: Db) => Promise<unknown>;
@@ -17,19 +20,39 @@ interface Write {
   reject: (error: unknown) => void;
 }
 
+interface Connection {
+  client: PrismaClient;
+  /** The adapter's side of the transaction that the client has begun. */
+  begun: () => Transaction;
+}
+
+async function connect(dialect: Dialect): Promise<Connection> {
+  let transaction: Transaction;
+  const client = await dialect.connect('writer', (begun) => (transaction = begun));
+  return { client, begun: () => transaction };
+}
+
+async function attempt(change: Write['change'], tx: Db, direct: Direct): Promise<unknown> {
+  try {
+    return await change(tx);
+  } finally {
+    await direct.settle();
+  }
+}
+
 /** Runs the changes in order. Gives, for each, how to answer it once the transaction has committed. */
-async function apply(tx: Db, batch: Write[], ledger?: Ledger): Promise<(() => void)[]> {
+async function apply(tx: Db, direct: Direct, batch: Write[], ledger?: Ledger): Promise<(() => void)[]> {
   const answers: (() => void)[] = [];
   const shared = batch.length > 1;
   for (const { change, resolve, reject } of batch) {
-    if (shared) await tx.$executeRawUnsafe('SAVEPOINT change');
+    if (shared) await direct.send('SAVEPOINT change');
     const tip = ledger?.tip;
     try {
-      const value = await change(tx);
+      const value = await attempt(change, tx, direct);
       answers.push(() => resolve(value));
     } catch (error) {
       if (!shared || isOutage(error)) throw error;
-      await tx.$executeRawUnsafe('ROLLBACK TO SAVEPOINT change');
+      await direct.run('ROLLBACK TO SAVEPOINT change');
       if (ledger) ledger.tip = tip;
       // A refusal waits for the commit too: it may rest on a change before it.
       answers.push(() => reject(error));
@@ -46,7 +69,7 @@ export class Writer {
   chainKeys?: ChainKeys;
   private readonly waiting: Write[] = [];
   private draining?: Promise<void>;
-  private client?: PrismaClient;
+  private connection?: Connection;
 
   constructor(private readonly dialect: Dialect) {}
 
@@ -63,9 +86,9 @@ export class Writer {
   }
 
   async disconnect(): Promise<void> {
-    const { client } = this;
-    this.client = undefined;
-    await client?.$disconnect();
+    const { connection } = this;
+    this.connection = undefined;
+    await connection?.client.$disconnect();
   }
 
   private async drain(): Promise<void> {
@@ -87,14 +110,19 @@ export class Writer {
     const deadline = Math.max(...batch.map((write) => write.deadline));
     const timeout = Math.max(...batch.map((write) => write.timeout));
     while (performance.now() < deadline) {
-      this.client ??= await this.dialect.connect('writer');
-      const answers = await this.client.$transaction(
+      const { client, begun } = (this.connection ??= await connect(this.dialect));
+      const endsAt = performance.now() + timeout;
+      const answers = await client.$transaction(
         async (tx) => {
-          noteDialect(tx, this.dialect);
-          const locked = await this.dialect.lock(tx);
-          return locked ? apply(tx, batch, this.ledgerFor(tx, locked)) : undefined;
+          const direct = new Direct(tx, begun(), endsAt);
+          try {
+            const locked = await this.dialect.lock(direct);
+            return locked ? await apply(tx, direct, batch, this.ledgerFor(tx, locked)) : undefined;
+          } finally {
+            direct.close();
+          }
         },
-        { maxWait: 5000, timeout },
+        { maxWait: 5000, timeout: timeout + MARGIN_MS },
       );
       if (answers) return answers;
       await delay(Math.random() * 20);
