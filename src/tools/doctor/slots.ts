@@ -68,7 +68,7 @@ function judge(answer: unknown, app: AppConfig, search: Search): Finding[] {
 /** Whether the app answers as it would to a stranger who found its address. */
 async function checkSignature(slots: SlotsConfig, request: SlotRequest): Promise<Finding[]> {
   const secret = `whsec_${randomBytes(32).toString('base64')}`;
-  const answered = await ask({ ...slots, secret }, request).then(
+  const answered = await ask({ ...slots, secret, previousSecrets: [] }, request).then(
     () => true,
     () => false,
   );

@@ -61,6 +61,12 @@ test('an app that is down, has another secret, answers a page or checks no signa
   expect(await findings(open)).toEqual(lines(/^ok/, /^warning .*wrong signature/));
 });
 
+test('during a rotation, an app that still holds the former secret is not said to skip the signature', async () => {
+  const app = await serveSlots(() => ({ agendas: [] }));
+  const slots = { ...app.slots, secret: `whsec_${'A'.repeat(44)}`, previousSecrets: [app.slots.secret] };
+  expect(await findings({ ...app, slots })).toEqual(lines(/^ok The app answers/));
+});
+
 test('the sheet covers searches and appointments', async () => {
   expect(sheetsOf(await configOf({}))).toMatchObject([{ slots: null, appointments: null }]);
   const app = {
