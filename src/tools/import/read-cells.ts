@@ -5,6 +5,7 @@ import { readPractitioner } from '../../doors/fhir/read-practitioner.js';
 import { regulatorResource } from '../../doors/fhir/resources.js';
 import { Fault } from '../../platform/errors.js';
 import { cleanText, isStorable } from '../../platform/text/clean.js';
+import { readTime } from '../../platform/text/times.js';
 import { foldedWords } from '../../platform/text/words.js';
 import { damageOf, SPREADSHEET_ERROR } from './damage.js';
 import type { Cells, Field } from './headings.js';
@@ -14,7 +15,6 @@ export type Reading = { row: ImportRow; environment: string } | { place: string;
 const YES = /^(oui|o|vrai|true|yes|y|1|actif|active)$/;
 const NO = /^(non|n|faux|false|no|0|inactif|inactive|desactive|retire)$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
-const INSTANT = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:?\d\d)$/;
 /** How a cell is marked as text, for a spreadsheet. */
 const MARKED = /^="(.*)"$|^'(\d.*)$/;
 
@@ -88,8 +88,8 @@ class CellReader {
 
   time(field: Field): Date | undefined {
     const text = this.text(field);
-    const time = new Date(INSTANT.test(text) ? text : NaN);
-    if (!Number.isNaN(time.getTime())) return time;
+    const time = readTime(text, undefined);
+    if (typeof time === 'number') return new Date(time);
     // Another program's own dates are of no use here.
     const matters = text !== '' && (this.own || field === 'termsAcceptedAt');
     return matters ? this.refuse(field, 'is not a time such as 2027-01-04T09:20:00Z') : undefined;

@@ -103,6 +103,22 @@ test('an export that another program wrote again keeps its version and times', (
   expect(read(json).rows).toMatchObject([{ version: 2, createdAt: new Date('2026-03-04T08:20:00Z') }]);
 });
 
+const acceptedAt = (time) => read(`${HEAD};termsVersion;termsAcceptedAt\n${ROW};1;${time}\n`);
+
+test.each(['2026-02-30T09:20:00Z', '2026-03-04T09:20:00+23:00', '2026-03-04T09:20:00'])(
+  'terms are not taken as accepted at %s',
+  (time) => {
+    expect(acceptedAt(time).faults).toEqual([
+      { place: 'line 2', text: expect.stringContaining('is not a time such as') },
+    ]);
+  },
+);
+
+test("a time is read as PostgreSQL's export writes it", () => {
+  const { rows } = acceptedAt('2026-03-04 09:20:00.123456+01');
+  expect(rows).toMatchObject([{ terms: { termsAcceptedAt: new Date('2026-03-04T08:20:00.123Z') } }]);
+});
+
 test('a column of RPPS numbers gives national ids', () => {
   const { rows } = read(
     PLAIN.replace('Identifiant national', 'N° RPPS').replace('0751234567', '10001234567'),
