@@ -15,6 +15,6 @@ export const unwrapped = (text: string): string => trim(trim(text).replace(CURLY
 
 /** A secret may be any text, and so may the version that users have accepted. `doctor` names those that look pasted. */
 export const isVerbatim = (key: string): boolean =>
-  /(secret|secrets\.\d+|token|passphrase|password|authorization|\.version)$|\.headers\./i.test(key);
+  /(secret|secrets\.\d+|^api\..*token|passphrase|\.version)$/i.test(key);
 
 export const tidy = (key: string, value: string): string => (isVerbatim(key) ? value : unwrapped(value));

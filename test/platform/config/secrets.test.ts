@@ -156,6 +156,12 @@ describe('what comes with pasted text', () => {
     expect(load(pasted)).toEqual(load(FILE));
   });
 
+  test('is taken off the token and authorization endpoints, which are no secrets', () => {
+    const url = 'https://sas.example/oidc';
+    const pasted = `${FILE}      endpoints: { token: "${url} ", authorization: “${url}” }\n`;
+    expect(load(pasted).sas['sas-prod'].login.endpoints).toEqual({ token: url, authorization: url });
+  });
+
   test('is left on a secret', () => {
     expect(load(swap(`"${S}"`, `"“${S}” "`)).sas['sas-prod'].login.clientSecret).toBe(`“${S}” `);
   });
