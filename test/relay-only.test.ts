@@ -42,6 +42,7 @@ describe('a gateway with neither fhir nor sas', async () => {
 
   test.each([
     ['accounts list --environment sas-prod', 'This configuration has no sas block.'],
+    ['accounts import file.csv --environment sas-prod', 'This configuration has no sas block.'],
     ['sandbox', 'fhir and sas'],
     ['check', 'give --url'],
   ])('%s says what is missing', async (command, text) => {

@@ -28,6 +28,12 @@ export function sqliteFile(options: ConfigOption, otherwise: string): string {
   return path;
 }
 
+export function noSuchEnvironment(name: string, { sas }: Config): OperatorError {
+  const names = Object.keys(sas);
+  const choice = names.length > 0 ? `Use ${names.join(', ')}.` : 'This configuration has no sas block.';
+  return new OperatorError(`There is no environment ${name}. ${choice}`);
+}
+
 /** Within what both databases take as an id. */
 export function wholeNumber(text: string): number {
   if (/^\d+$/.test(text) && Number(text) < 2 ** 31) return Number(text);

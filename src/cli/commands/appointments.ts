@@ -1,11 +1,10 @@
 import { type Command, Option } from 'commander';
 import type { Appointment, AppointmentFilter } from '../../client/appointment-types.js';
-import { environmentChoice } from '../../platform/config/purpose.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import type { Store } from '../../platform/store/store.js';
 import { counted } from '../../platform/text/words.js';
-import { notEmpty, withStore } from '../operating.js';
+import { noSuchEnvironment, notEmpty, withStore } from '../operating.js';
 import { byOperator } from '../operator.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import { type FormatOptions, type Layout, pagesOf, printList, withFormats } from '../print/listing.js';
@@ -34,10 +33,10 @@ const layout: Layout<Row> = {
 };
 
 /** A misspelt environment would look like one with nothing to deliver. */
-async function checkEnvironment(store: Store, { sas }: Config, environment?: string): Promise<void> {
-  if (environment === undefined || Object.hasOwn(sas, environment)) return;
+async function checkEnvironment(store: Store, config: Config, environment?: string): Promise<void> {
+  if (environment === undefined || Object.hasOwn(config.sas, environment)) return;
   if (await store.read((db) => db.appointment.findFirst({ where: { environment } }))) return;
-  throw new OperatorError(`There is no environment ${environment}. ${environmentChoice(sas)}`);
+  throw noSuchEnvironment(environment, config);
 }
 
 async function warnOfStranded(store: Store, config: Config): Promise<void> {

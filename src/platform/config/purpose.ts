@@ -27,9 +27,3 @@ export function* bearerNeeds({ providers, app }: Config): Iterable<ConfigFault> 
   if (name === undefined || app?.baseUrl !== undefined) return;
   yield { key: 'app.baseUrl', text: `is required with providers.${name}.bearer: give your app's URL.` };
 }
-
-/** What to tell someone who named an environment that does not exist. */
-export function environmentChoice(sas: Config['sas']): string {
-  const names = Object.keys(sas);
-  return names.length > 0 ? `Use ${names.join(', ')}.` : 'This configuration has no sas block.';
-}

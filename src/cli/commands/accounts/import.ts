@@ -5,7 +5,7 @@ import { accountsOf, type Config } from '../../../platform/config/schema.js';
 import { OperatorError } from '../../../platform/errors.js';
 import type { Store } from '../../../platform/store/store.js';
 import { counted } from '../../../platform/text/words.js';
-import { notEmpty, withStore } from '../../operating.js';
+import { noSuchEnvironment, notEmpty, withStore } from '../../operating.js';
 import { byOperator } from '../../operator.js';
 import { type ConfigOption, configOption, examples } from '../../options.js';
 import { printable, printLine, printTable } from '../../print/terminal.js';
@@ -54,8 +54,7 @@ function progress(): (step: string, done: number, total: number) => void {
 
 async function importFile(store: Store, config: Config, path: string, options: Options): Promise<void> {
   const { environment: name, dryRun, encoding } = options;
-  if (!Object.hasOwn(config.sas, name))
-    throw new OperatorError(`There is no environment ${name}. Use ${Object.keys(config.sas).join(', ')}.`);
+  if (!Object.hasOwn(config.sas, name)) throw noSuchEnvironment(name, config);
   const environment = accountsOf(config, name);
   const { readAccounts } = await import('../../../tools/import/read-accounts.js');
   const { importAccounts } = await import('../../../domain/accounts/import/import.js');

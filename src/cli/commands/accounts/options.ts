@@ -1,7 +1,6 @@
-import { environmentChoice } from '../../../platform/config/purpose.js';
 import { accountsOf, type Config } from '../../../platform/config/schema.js';
-import { OperatorError } from '../../../platform/errors.js';
 import type { Store } from '../../../platform/store/store.js';
+import { noSuchEnvironment } from '../../operating.js';
 import type { ConfigOption } from '../../options.js';
 import type { FormatOptions } from '../../print/listing.js';
 
@@ -23,5 +22,5 @@ export async function readEnvironment(
   if (name === undefined) return undefined;
   if (Object.hasOwn(config.sas, name)) return accountsOf(config, name);
   if (await store.read((db) => db.account.findFirst({ where: { environment: name } }))) return name;
-  throw new OperatorError(`There is no environment ${name}. ${environmentChoice(config.sas)}`);
+  throw noSuchEnvironment(name, config);
 }
