@@ -6,7 +6,14 @@ export function parseListen(listen: string): { host: string; port: number } | un
   return host !== undefined && Number(port) <= 65535 ? { host, port: Number(port) } : undefined;
 }
 
-export interface IpRange {
+/** The plain HTTP origin at which this machine reaches a listener. `port` is the one that the system chose for 0. */
+export function listenOrigin(listen: string, port?: number): string {
+  const { host = '', port: configured } = parseListen(listen) ?? {};
+  const reached = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
+  return `http://${reached.includes(':') ? `[${reached}]` : reached}:${port ?? configured}`;
+}
+
+interface IpRange {
   address: string;
   prefix: number;
   family: 'ipv4' | 'ipv6';
@@ -33,6 +40,11 @@ export function isProxyUrl(text: string): boolean {
     URL.canParse(text) &&
     !/%(?![\da-f]{2})/i.test(text)
   );
+}
+
+/** A URL's host as a socket takes it: an IPv6 address has no brackets. */
+export function hostOf(url: string): string {
+  return new URL(url).hostname.replace(/^\[|\]$/g, '');
 }
 
 export function isLoopbackUrl(url: string): boolean {

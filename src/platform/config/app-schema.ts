@@ -1,8 +1,9 @@
 import { Optional, type Static, Type } from '@sinclair/typebox';
-import { bookingKeys, signingSecret } from './booking-schema.js';
+import { bookingKeys } from './booking-schema.js';
 import { brandingSchema } from './console-schema.js';
 import { amount, flag, list, section, secureUrl, text, url } from './fields.js';
 import { oidcSchema } from './oidc-schema.js';
+import { signingKeys } from './signing-secret.js';
 
 const terms = section({
   version: text('Users accept again when this changes.'),
@@ -29,8 +30,7 @@ export const appSchema = section(
       section(
         {
           url: url('The route of your app that receives them.'),
-          secret: signingSecret(),
-          previousSecrets: Optional(list(signingSecret(), 'Secrets that also sign, during a rotation.')),
+          ...signingKeys,
           appointments: Optional(flag('Also send appointment.rejected.')),
           timeoutSeconds: amount('How long to wait for its answer.', { default: 10, maximum: 20 }),
         },

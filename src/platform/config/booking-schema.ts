@@ -1,11 +1,6 @@
-import { Optional, type TUnsafe } from '@sinclair/typebox';
+import { Optional } from '@sinclair/typebox';
 import { amount, file, keyPair, list, section, secureUrl, text, url } from './fields.js';
-
-/** A Standard Webhooks secret. */
-export const signingSecret = (): TUnsafe<string> =>
-  text('whsec_ followed by 24 bytes or more in base64.', {
-    pattern: '^whsec_([A-Za-z0-9+/]{4}){8,}([A-Za-z0-9+/]{2}==|[A-Za-z0-9+/]{3}=)?$',
-  });
+import { signingKeys } from './signing-secret.js';
 
 /** The keys of `app` that slots and appointments use. */
 export const bookingKeys = {
@@ -19,8 +14,7 @@ export const bookingKeys = {
     section(
       {
         url: url('The route of your app that answers with free slots.'),
-        secret: signingSecret(),
-        previousSecrets: Optional(list(signingSecret(), 'Secrets that also sign, during a rotation.')),
+        ...signingKeys,
         timeoutSeconds: amount('How long to wait for its answer. The SAS gives up after 7 seconds.', {
           default: 5,
           maximum: 6.5,

@@ -7,7 +7,7 @@ import type { ConfigFault } from './interpolate.js';
 import { oidcFaults, sparedByOidc } from './oidc.js';
 import { originFaults } from './origins.js';
 import { providerFaults, providersOf } from './providers.js';
-import { bearerNeeds, purposeFaults } from './purpose.js';
+import { purposeFaults } from './purpose.js';
 import type { Config } from './schema.js';
 
 type Check = (config: Config) => Iterable<ConfigFault>;
@@ -115,6 +115,13 @@ function* loginNeeds(config: Config): Iterable<ConfigFault> {
       text: 'must be on the host of app.baseUrl for forward-auth to see its cookie. Or set app.handoffUrl.',
     };
   }
+}
+
+/** `X-Sas-Identity` is addressed to `app.baseUrl`, which a gateway with only `app.oidc` may lack. */
+function* bearerNeeds({ providers, app }: Config): Iterable<ConfigFault> {
+  const name = Object.keys(providers).find((key) => providers[key]?.bearer);
+  if (name === undefined || app?.baseUrl !== undefined) return;
+  yield { key: 'app.baseUrl', text: `is required with providers.${name}.bearer: give your app's URL.` };
 }
 
 function* completeProviders(config: Config): Iterable<ConfigFault> {

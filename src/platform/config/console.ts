@@ -1,14 +1,11 @@
-import { isLoopbackUrl, parseListen } from './addresses.js';
+import { isLoopbackUrl, listenOrigin } from './addresses.js';
 import type { ConsoleConfig } from './console-schema.js';
 import type { ConfigFault } from './interpolate.js';
 import type { Config } from './schema.js';
 
 /** Where browsers reach the console, with no final slash. `port` is the one that the system chose for 0. */
 export function consoleUrl({ baseUrl, listen }: ConsoleConfig, port?: number): string {
-  if (baseUrl !== undefined) return new URL(baseUrl).href.replace(/\/+$/, '');
-  const { host = '', port: configured } = parseListen(listen) ?? {};
-  const reached = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reached.includes(':') ? `[${reached}]` : reached}:${port ?? configured}`;
+  return baseUrl === undefined ? listenOrigin(listen, port) : new URL(baseUrl).href.replace(/\/+$/, '');
 }
 
 function* addressFaults(settings: ConsoleConfig, { web, app }: Config): Iterable<ConfigFault> {

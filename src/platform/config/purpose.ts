@@ -20,10 +20,3 @@ export function* purposeFaults({ fhir, sas, providers, app, viatrajectoire }: Co
     };
   }
 }
-
-/** `X-Sas-Identity` is addressed to `app.baseUrl`, which a gateway with only `app.oidc` may lack. */
-export function* bearerNeeds({ providers, app }: Config): Iterable<ConfigFault> {
-  const name = Object.keys(providers).find((key) => providers[key]?.bearer);
-  if (name === undefined || app?.baseUrl !== undefined) return;
-  yield { key: 'app.baseUrl', text: `is required with providers.${name}.bearer: give your app's URL.` };
-}

@@ -179,6 +179,13 @@ export class Outbound implements Reloadable {
   }
 }
 
+/** Headers with one text each: those that came several times are joined. */
+export function joinHeaders(headers: IncomingHttpHeaders): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]),
+  );
+}
+
 /** What an answer's Retry-After asks for, in milliseconds. */
 export function retryAfter({ headers }: Pick<Answer, 'headers'>): number | undefined {
   const text = String(headers['retry-after']).trim();

@@ -3,7 +3,7 @@ import type { Dispatcher } from 'undici';
 import { SECOND } from '../clock.js';
 import { withDeadline } from '../deadline.js';
 import { explain } from '../errors.js';
-import { type Outbound, USER_AGENT } from './client.js';
+import { joinHeaders, type Outbound, USER_AGENT } from './client.js';
 import { diagnose } from './failures.js';
 
 export interface FhirAnswer {
@@ -68,9 +68,7 @@ function recorder(origin: string, seen: Seen): Dispatcher.DispatcherComposeInter
         onResponseError: (controller, error) => handler.onResponseError?.(controller, error),
         onResponseStart(_controller, status, headers) {
           answer.status = status;
-          answer.headers = Object.fromEntries(
-            Object.entries(headers).map(([name, value]) => [name, [value].flat().join(', ')]),
-          );
+          answer.headers = joinHeaders(headers);
         },
         onResponseData: (_controller, chunk) => void chunks.push(chunk),
         onResponseEnd(controller, trailers) {

@@ -1,4 +1,5 @@
 import { X509Certificate } from 'node:crypto';
+import { isIP } from 'node:net';
 import { explain, OperatorError } from '../errors.js';
 import { readUserFile, shownPath } from '../text/files.js';
 import { readElement, TAG } from './der.js';
@@ -69,6 +70,10 @@ export async function readAsPem(paths: string | string[]): Promise<string[]> {
 export function subjectOf(certificate: X509Certificate): string {
   // Node leaves it undefined when the subject is empty.
   return (certificate.subject || '').split('\n').join(', ');
+}
+
+export function namesHost(certificate: X509Certificate, host: string): boolean {
+  return (isIP(host) ? certificate.checkIP(host) : certificate.checkHost(host)) !== undefined;
 }
 
 export function isIssuedBy(certificate: X509Certificate, issuer: X509Certificate): boolean {

@@ -1,4 +1,4 @@
-import { createPrivateKey, type KeyObject, type X509Certificate } from 'node:crypto';
+import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto';
 import { createSecureContext } from 'node:tls';
 import { explain, OperatorError } from '../errors.js';
 import { readUserFile, shownPath } from '../text/files.js';
@@ -123,4 +123,9 @@ export async function readKeyPair(paths: KeyPair): Promise<PemPair> {
     const [key, cert] = paths.pfx ? [`in ${paths.pfx}`, 'its certificates'] : [paths.key, paths.cert];
     throw new OperatorError(`The key ${key} cannot serve ${cert}: ${explain(error)}.`);
   }
+}
+
+/** The key's own certificate, without its chain. */
+export async function readOwnCertificate(paths: KeyPair): Promise<X509Certificate> {
+  return new X509Certificate((await readKeyPair(paths)).cert);
 }

@@ -1,8 +1,9 @@
 import type { X509Certificate } from 'node:crypto';
-import { isRecent, MINUTE, type Clock } from '../clock.js';
+import { type Clock, HOUR, isRecent, MINUTE } from '../clock.js';
 import type { FhirConfig } from '../config/schema.js';
 import { explain, Fault, OperatorError } from '../errors.js';
 import type { Logger } from '../log.js';
+import { remembered } from '../remembered.js';
 import { readCertificates, subjectOf } from './certificates.js';
 import { type Examined, examine, type Link } from './client-certificate.js';
 import { type Crl, sameAuthority } from './crl.js';
@@ -11,11 +12,15 @@ import type { Reloadable } from './reload.js';
 
 const REMEMBERED_CERTIFICATES = 256;
 
+const examiner = (authorities: X509Certificate[]): ((base64: string) => Examined) =>
+  remembered(REMEMBERED_CERTIFICATES, (base64) => examine(Buffer.from(base64, 'base64'), authorities));
+
 /** The CAs and CRLs in force, and the check of a client certificate against them. */
 export class Trust {
   authorities: X509Certificate[] = [];
   readonly sources: CrlSource[];
-  private readonly examined = new Map<string, Examined>();
+  /** The slow part of the check, done once for each certificate (in base64 DER). */
+  examine = examiner([]);
   private readonly nextFetch = new Map<CrlSource, number>();
   private stopped = false;
   private warnedAt = -Infinity;
@@ -63,7 +68,7 @@ export class Trust {
     const stranger = authorities.find((certificate) => !certificate.ca);
     if (stranger) throw new OperatorError(`fhir.trust.ca holds ${subjectOf(stranger)}, which is not a CA.`);
     this.authorities = authorities;
-    this.examined.clear();
+    this.examine = examiner(authorities);
   }
 
   private async update(source: CrlSource): Promise<void> {
@@ -76,7 +81,7 @@ export class Trust {
     const now = this.clock();
     const due = this.sources.filter((source) => source.remote && now >= (this.nextFetch.get(source) ?? 0));
     await Promise.all(due.map((source) => this.fetch(source)));
-    if (isRecent(this.warnedAt, now, 60 * MINUTE)) return;
+    if (isRecent(this.warnedAt, now, HOUR)) return;
     for (const { location, crls } of this.sources) {
       if (crls.length > 0 && !crls.some((crl) => isStale(crl, now))) continue;
       this.warnedAt = now;
@@ -99,17 +104,6 @@ export class Trust {
   stop(): Promise<void> {
     this.stopped = true;
     return this.client.close();
-  }
-
-  /** The slow part of the check, done once for each certificate (in base64 DER). */
-  examine(base64: string): Examined {
-    let result = this.examined.get(base64);
-    if (!result) {
-      result = examine(Buffer.from(base64, 'base64'), this.authorities);
-      if (this.examined.size >= REMEMBERED_CERTIFICATES) this.examined.clear();
-      this.examined.set(base64, result);
-    }
-    return result;
   }
 
   /** Throws unless the certificate is trusted at this moment. */

@@ -10,7 +10,7 @@ function endOfString(text: string, start: number): number {
 }
 
 /** Refuses what JSON.parse lets through: deep nesting, and a repeated key, of which it would keep the last. */
-function checkStructure(text: string, maxNesting: number): void {
+function checkStructure(text: string): void {
   const open: Set<string>[] = [];
   let literal = '';
   for (let at = 0; at < text.length; at++) {
@@ -24,8 +24,8 @@ function checkStructure(text: string, maxNesting: number): void {
       if (keys?.has(key)) throw new Fault('json-invalid', `The key ${literal.slice(0, 80)} is given twice.`);
       keys?.add(key);
     } else if (character === '{' || character === '[') {
-      if (open.push(new Set()) > maxNesting) {
-        throw new Fault('nesting-too-deep', `The JSON is nested more than ${maxNesting} levels deep.`);
+      if (open.push(new Set()) > MAX_NESTING) {
+        throw new Fault('nesting-too-deep', `The JSON is nested more than ${MAX_NESTING} levels deep.`);
       }
     } else if (character === '}' || character === ']') {
       open.pop();
@@ -33,14 +33,14 @@ function checkStructure(text: string, maxNesting: number): void {
   }
 }
 
-export function parseJson(text: string, maxNesting = MAX_NESTING): unknown {
-  if (text.trim() === '') throw new Fault('json-invalid', 'It is empty: a JSON Practitioner is expected.');
+export function parseJson(text: string): unknown {
+  if (text.trim() === '') throw new Fault('json-invalid', 'It is empty, and JSON is expected.');
   let value: unknown;
   try {
     value = JSON.parse(text);
   } catch (error) {
     throw new Fault('json-invalid', `It is not valid JSON: ${explain(error)}`);
   }
-  checkStructure(text, maxNesting);
+  checkStructure(text);
   return value;
 }
