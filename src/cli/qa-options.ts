@@ -6,7 +6,7 @@ import { configPath, loadConfig } from '../platform/config/load.js';
 import type { AppConfig, Config } from '../platform/config/schema.js';
 import { OperatorError } from '../platform/errors.js';
 import { shippedChain } from '../platform/pki/igc-sante.js';
-import type { Connection } from '../tools/qa/receiver.js';
+import type { Connection } from '../tools/qa/connection.js';
 import { type ConfigOption, configOption } from './options.js';
 import { printable } from './print/terminal.js';
 

@@ -1,11 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
 
-export interface SearchOptions {
-  /** National ids, with their prefix. */
-  practitioner?: string[];
-  association?: string[];
-}
-
 const MAX_IDS = 25;
 
 /** Collects national ids, and gives each its prefix, which its length tells. */
@@ -22,16 +16,18 @@ function nationalIds(forms: Record<string, RegExp>, expected: string) {
   };
 }
 
-export function addSearchOptions(command: Command): Command {
+/** Its options give a `Sought`. `fallback` tells whom the command searches for without them. */
+export function addSearchOptions(command: Command, fallback?: string): Command {
+  const rest = `may be repeated${fallback ? ` (default: ${fallback})` : ''}`;
   return command
     .option(
       '--practitioner <id>',
-      'search the slots of this RPPS or ADELI number; may be repeated',
+      `search the slots of this RPPS or ADELI number; ${rest}`,
       nationalIds({ 8: /^8\d{11}$/, 0: /^0\d[\dAB]\d{7}$/ }, 'an RPPS or ADELI number'),
     )
     .option(
       '--association <id>',
-      'search the slots of this SOS Médecins SIRET; may be repeated',
+      `search the slots of this SOS Médecins SIRET; ${rest}`,
       nationalIds({ 3: /^3\d{14}$/ }, 'a SIRET number'),
     );
 }

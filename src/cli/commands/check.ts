@@ -2,12 +2,13 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
 import type { Command } from 'commander';
 import { explain, OperatorError } from '../../platform/errors.js';
+import type { Sought } from '../../tools/qa/check/queries.js';
 import { examples } from '../options.js';
 import { progressBar } from '../print/qa-report.js';
 import { addConnectionOptions, connectionOf } from '../qa-options.js';
-import { addSearchOptions, type SearchOptions } from '../search-options.js';
+import { addSearchOptions } from '../search-options.js';
 
-interface Options extends SearchOptions {
+interface Options extends Sought {
   badCert?: string[];
   badKey?: string[];
   badPfx?: string[];

@@ -10,7 +10,7 @@ import type { Demo } from '../../tools/sandbox/demo.js';
 import type { DemoOptions, Editor } from '../../tools/sandbox/setup.js';
 import { examples } from '../options.js';
 import { printLine } from '../print/terminal.js';
-import { associationOption, practitionerOption } from '../sandbox-options.js';
+import { addSearchOptions } from '../search-options.js';
 
 interface Options extends Omit<DemoOptions, 'editor'> {
   app?: string;
@@ -168,8 +168,7 @@ async function run(options: Options, command: Command): Promise<void> {
 }
 
 export function demoCommand(program: Command): void {
-  program
-    .command('demo')
+  addSearchOptions(program.command('demo'), "the example app's")
     .description('run the whole journey on this machine, with a stand-in SAS and no set-up')
     .option(
       '--port <number>',
@@ -192,8 +191,6 @@ export function demoCommand(program: Command): void {
       'where your app answers slot searches; without it, slots are made up',
       parsePath,
     )
-    .addOption(practitionerOption())
-    .addOption(associationOption())
     .addHelpText(
       'after',
       examples('demo', 'demo --idp-connect psc --app http://localhost:3000/agenda --slots-path /sas-slots'),

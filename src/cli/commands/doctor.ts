@@ -1,9 +1,10 @@
 import type { Command } from 'commander';
 import { counted } from '../../platform/text/words.js';
 import type { Sheet } from '../../tools/doctor/sheet.js';
+import type { Sought } from '../../tools/qa/check/queries.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import { printJson, printLine, printTable } from '../print/terminal.js';
-import { addSearchOptions, type SearchOptions } from '../search-options.js';
+import { addSearchOptions } from '../search-options.js';
 
 function printSheet(sheet: Sheet): void {
   const { environment, fhirEndpoint, callbackUrl, appUrl, clientId, clients, slots, appointments } = sheet;
@@ -39,7 +40,7 @@ export function doctorCommand(program: Command): void {
     .option('--json', 'print JSON')
     .addOption(configOption())
     .addHelpText('after', examples('doctor', 'doctor --practitioner 10100050075', 'doctor --offline --json'))
-    .action(async (options: ConfigOption & SearchOptions & { offline?: boolean; json?: boolean }) => {
+    .action(async (options: ConfigOption & Sought & { offline?: boolean; json?: boolean }) => {
       const { diagnose } = await import('../../tools/doctor/doctor.js');
       const { findings, sheets } = await diagnose(
         options.config,

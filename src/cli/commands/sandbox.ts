@@ -4,7 +4,7 @@ import { OperatorError } from '../../platform/errors.js';
 import type { Rehearsal, RehearsalOptions } from '../../tools/sandbox/rehearsal.js';
 import { type ConfigOption, configOption, examples } from '../options.js';
 import { printable, printLine } from '../print/terminal.js';
-import { associationOption, practitionerOption } from '../sandbox-options.js';
+import { addSearchOptions } from '../search-options.js';
 
 function welcome({ stage, unplayed }: Rehearsal, example = false): string[] {
   return [
@@ -40,13 +40,10 @@ async function run(options: ConfigOption & RehearsalOptions): Promise<void> {
 }
 
 export function sandboxCommand(program: Command): void {
-  program
-    .command('sandbox')
+  addSearchOptions(program.command('sandbox'), "the example app's")
     .description('play the SAS for your own configuration and your own serve, on this machine')
     .addOption(configOption())
     .option('--example', 'also run the example app, at app.baseUrl')
-    .addOption(practitionerOption())
-    .addOption(associationOption())
     .addHelpText('after', examples('sandbox --example', 'sandbox --practitioner 10100050075'))
     .action(run);
 }

@@ -6,7 +6,7 @@ import type { Config } from '../../platform/config/schema.js';
 import { explain } from '../../platform/errors.js';
 import { FHIR_HEADERS } from '../../platform/outbound/fhir.js';
 import type { Store } from '../../platform/store/store.js';
-import { checkDates, isDevelopment, PRODUCTION } from './certificates.js';
+import { checkClientCertificate, checkForProduction, PRODUCTION } from './certificates.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 
 const LATE_MINUTES = 60;
@@ -33,14 +33,8 @@ async function checkConnection(connection: SasConnection, now: number, offline: 
   await client.load();
   const key = `${client.name}.clientCertificate`;
   const { certificate } = client;
-  const findings = certificate ? [checkDates(key, certificate, now)] : [];
-  // Node gives the extended key usages under this name.
-  if (certificate?.keyUsage?.includes('1.3.6.1.5.5.7.3.2') === false) {
-    findings.push(failure(key, 'It does not allow client authentication. Is it the server certificate?'));
-  }
-  if (certificate && isDevelopment(certificate) && environment === PRODUCTION) {
-    findings.push(warning(key, `It is a development certificate, which nobody in ${PRODUCTION} trusts.`));
-  }
+  const findings = certificate ? checkClientCertificate(key, certificate, now) : [];
+  if (certificate && environment === PRODUCTION) findings.push(...checkForProduction(key, certificate));
   findings.push(offline ? ok(client.name, `${url} was not contacted.`) : await reach(connection));
   await client.close();
   return findings;

@@ -14,9 +14,12 @@ async function read(
   offline: boolean,
 ): Promise<Crl[]> {
   const source = new CrlSource(location, config.fhir.trust.crlCache);
-  await (source.remote && offline
-    ? source.restore(cas)
-    : source.update(cas, crlClient(config.outboundProxy)));
+  if (source.remote && offline) {
+    await source.restore(cas);
+  } else {
+    const client = crlClient(config.outboundProxy);
+    await source.update(cas, client).finally(() => client.close());
+  }
   return source.crls;
 }
 

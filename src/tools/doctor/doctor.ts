@@ -7,6 +7,7 @@ import { OperatorError } from '../../platform/errors.js';
 import { readCertificates } from '../../platform/pki/certificates.js';
 import type { Services } from '../../platform/services.js';
 import type { Store } from '../../platform/store/store.js';
+import type { Sought } from '../qa/check/queries.js';
 import { checkReporting } from './appointments.js';
 import { checkAuthorities } from './authorities.js';
 import { checkListener } from './certificates.js';
@@ -15,7 +16,7 @@ import { checkDatabase } from './database.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 import { checkProvider } from './providers.js';
 import { type Sheet, sheetsOf } from './sheet.js';
-import { checkSlots, type Sought } from './slots.js';
+import { checkSlots } from './slots.js';
 import { checkSpelling } from './spelling.js';
 
 export interface Diagnosis {

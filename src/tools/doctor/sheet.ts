@@ -1,5 +1,6 @@
 import { under } from '../../platform/config/addresses.js';
 import { identifierSystemOf } from '../../platform/config/booking.js';
+import { redirectUriOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
 
 /** What ANS asks an editor for, in one environment (INT_SSO, 2.5.2), with the endpoint of INT_R01 and INT_R02. */
@@ -29,7 +30,7 @@ export function sheetsOf({ sas, fhir, web, app }: Config): Sheet[] {
     environment,
     fhirEndpoint: under(fhir.baseUrl, ''),
     // Before any login is configured too: ANS gives the client id only once it has this.
-    callbackUrl: web ? new URL(under(web.baseUrl, '/callback')).href : null,
+    callbackUrl: web ? redirectUriOf(web, { name: environment }) : null,
     appUrl: app?.baseUrl ?? null,
     clientId: login?.clientId ?? null,
     clients,

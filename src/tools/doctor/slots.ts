@@ -1,4 +1,4 @@
-import { randomBytes, randomUUID } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import type { SlotRequest } from '../../client/slot-types.js';
 import type { Search } from '../../domain/slots/agenda.js';
 import { describeFinding } from '../../domain/slots/findings.js';
@@ -8,21 +8,17 @@ import { slotSource } from '../../partners/app/slots.js';
 import { DAY, SECOND } from '../../platform/clock.js';
 import { appUrlMatcher } from '../../platform/config/origins.js';
 import type { AppConfig, Config, SlotsConfig } from '../../platform/config/schema.js';
+import { newSigningSecret } from '../../platform/config/signing-secret.js';
 import { explain, Fault } from '../../platform/errors.js';
 import { OutboundError } from '../../platform/outbound/failures.js';
 import { zoneNamed } from '../../platform/text/times.js';
+import type { Sought } from '../qa/check/queries.js';
 import { failure, type Finding, ok, warning } from './finding.js';
 
 const KEY = 'app.slots';
 /** A well-formed RPPS number that belongs to nobody. */
 const NOBODY = '800000000010';
 const MAX_SHOWN = 5;
-
-/** Whose slots to ask for, by national id. */
-export interface Sought {
-  practitioner?: string[];
-  association?: string[];
-}
 
 async function ask(slots: SlotsConfig, request: SlotRequest): Promise<unknown> {
   const source = slotSource(slots);
@@ -67,8 +63,8 @@ function judge(answer: unknown, app: AppConfig, search: Search): Finding[] {
 
 /** Whether the app answers as it would to a stranger who found its address. */
 async function checkSignature(slots: SlotsConfig, request: SlotRequest): Promise<Finding[]> {
-  const secret = `whsec_${randomBytes(32).toString('base64')}`;
-  const answered = await ask({ ...slots, secret, previousSecrets: [] }, request).then(
+  const stranger = { ...slots, secret: newSigningSecret(), previousSecrets: [] };
+  const answered = await ask(stranger, request).then(
     () => true,
     () => false,
   );

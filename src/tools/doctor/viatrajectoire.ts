@@ -6,7 +6,7 @@ import { FINESS } from '../../partners/viatrajectoire/sdo-target.js';
 import type { Sdo } from '../../partners/viatrajectoire/sdo.js';
 import type { Config } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
-import { checkDates } from './certificates.js';
+import { checkClientCertificate } from './certificates.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 
 /** The sites that a token is good for. Its signature is SI-SDO's to check. */
@@ -49,11 +49,7 @@ export async function checkViatrajectoire(config: Config, now: number, offline: 
     attempt(client.name, async () => {
       await client.load();
       const { certificate, name } = client;
-      const findings = certificate ? [checkDates(`${name}.${field}`, certificate, now)] : [];
-      // Node gives the extended key usages under this name.
-      if (certificate?.keyUsage?.includes('1.3.6.1.5.5.7.3.2') === false) {
-        findings.push(failure(`${name}.${field}`, 'It does not allow client authentication.'));
-      }
+      const findings = certificate ? checkClientCertificate(`${name}.${field}`, certificate, now) : [];
       if (offline) return [...findings, ok(name, `${client.config.url} was not contacted.`)];
       return [...findings, await reach().catch((error: Error) => failure(name, error.message))];
     }).finally(() => client.close());

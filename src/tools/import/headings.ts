@@ -1,4 +1,5 @@
 // Which column holds what, by its heading in French or English.
+import { remembered } from '../../platform/remembered.js';
 import { foldedWords } from '../../platform/text/words.js';
 
 /** Without case, accents, spaces or punctuation. */
@@ -28,18 +29,12 @@ export type Field = keyof typeof HEADINGS;
 export type Cells = Partial<Record<Field, unknown>>;
 
 const FIELDS = Object.keys(HEADINGS) as Field[];
-const fields = new Map<string, Field | undefined>();
 
-export function fieldOf(heading: string): Field | undefined {
-  if (!fields.has(heading)) {
-    const folded = foldedWords(heading).join('');
-    fields.set(
-      heading,
-      FIELDS.find((field) => HEADINGS[field].test(folded)),
-    );
-  }
-  return fields.get(heading);
-}
+/** Each row asks again for each of its columns. */
+export const fieldOf = remembered(1000, (heading: string): Field | undefined => {
+  const folded = foldedWords(heading).join('');
+  return FIELDS.find((field) => HEADINGS[field].test(folded));
+});
 
 /** A column that may tell who has left, which must not be passed over when no other does. */
 const ABOUT_ACCESS = [

@@ -4,7 +4,7 @@ import type { ImportRow, Remark } from '../../domain/accounts/import/row.js';
 import { readPractitioner } from '../../doors/fhir/read-practitioner.js';
 import { Fault, OperatorError } from '../../platform/errors.js';
 import { parseJson } from '../../platform/text/json.js';
-import { fileFault } from '../qa/fixture-files.js';
+import { whyUnreadable } from '../qa/fixture-files.js';
 import { decodeFixture, type FixtureText } from '../qa/fixture-text.js';
 import { type Fixture, readFixtures } from '../qa/fixtures.js';
 import { fieldOf, headingFaults } from './headings.js';
@@ -68,10 +68,8 @@ function decode(path: string, encoding?: string): FixtureText | undefined {
   try {
     return statSync(path).isDirectory() ? undefined : decodeFixture(readFileSync(path), encoding);
   } catch (error) {
-    const cause = error instanceof Fault ? error.message : fileFault(error);
-    throw new OperatorError(
-      `${path}: ${cause.replace('Give the JSON files', 'Save it as CSV')} Nothing was written.`,
-    );
+    const cause = whyUnreadable(error).replace('Give the JSON files', 'Save it as CSV');
+    throw new OperatorError(`${path}: ${cause} Nothing was written.`);
   }
 }
 

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { parse } from 'yaml';
 import type { Config } from '../../platform/config/schema.js';
+import { newSigningSecret } from '../../platform/config/signing-secret.js';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
 
 /** A first configuration, with fresh secrets. What is commented out loads as it stands once uncommented. */
@@ -70,10 +71,10 @@ sas:
 #   loginUrl: http://localhost:3000/login
 #   handoffUrl: http://localhost:3000/sas-login # Leave it out for forward-auth.
 #   terms: { version: "1", url: "http://localhost:3000/terms" } # Or false, if your app asks.
-#   slots: { url: "http://localhost:3000/sas-slots", secret: "whsec_${randomBytes(32).toString('base64')}" }
+#   slots: { url: "http://localhost:3000/sas-slots", secret: "${newSigningSecret()}" }
 #   webhook:
 #     url: http://localhost:3000/hooks/sas
-#     secret: "whsec_${randomBytes(32).toString('base64')}"
+#     secret: "${newSigningSecret()}"
 
 # What the sandbox presents, as do replay and check when they are given no flags.
 qa:

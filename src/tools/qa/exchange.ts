@@ -18,14 +18,9 @@ export interface Failure {
 }
 
 /** One request, with its answer or the reason why there is none. */
-export type Exchange = { request: Message & { method: 'GET' | 'POST' | 'PUT'; url: string } } & (
+export type Exchange = { request: Message & { method: string; url: string } } & (
   { answer: Answer; failure?: undefined } | { answer?: undefined; failure: Failure }
 );
-
-export const DEFAULT_TIMEOUT_SECONDS = 15;
-
-/** What the user changes to mend a connection. */
-export const FLAGS = { url: '--url', ca: '--ca', cert: 'the certificate in --cert', timeout: '--timeout' };
 
 /** After so many, the receiver is taken to be down: each further request would only cost a time-out. */
 export const MAX_UNANSWERED_IN_A_ROW = 3;
@@ -41,7 +36,7 @@ export function idInLocation({ answer }: Exchange): string | undefined {
 }
 
 /** The answer's body, if that is a JSON object. */
-export function resourceOf({ body }: Answer): Record<string, unknown> | undefined {
+export function resourceOf({ body }: Message): Record<string, unknown> | undefined {
   try {
     const value: unknown = JSON.parse(body);
     return isRecord(value) ? value : undefined;

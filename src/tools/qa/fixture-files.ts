@@ -1,6 +1,6 @@
 import { readdirSync, realpathSync, statSync } from 'node:fs';
 import { join } from 'node:path';
-import { explain } from '../../platform/errors.js';
+import { explain, Fault } from '../../platform/errors.js';
 
 export interface FixtureFile {
   file: string;
@@ -22,7 +22,8 @@ const FILE_FAULTS: Record<string, string> = {
   EACCES: 'You have no permission to read it.',
 };
 
-export function fileFault(error: unknown): string {
+export function whyUnreadable(error: unknown): string {
+  if (error instanceof Fault) return error.message;
   return FILE_FAULTS[(error as NodeJS.ErrnoException).code ?? ''] ?? explain(error);
 }
 
@@ -41,7 +42,7 @@ function walk(file: string, ancestors: string[]): FixtureFile[] {
       .sort(naturalOrder)
       .flatMap((name) => walk(join(file, name), [...ancestors, real]));
   } catch (error) {
-    return [{ file, fault: fileFault(error) }];
+    return [{ file, fault: whyUnreadable(error) }];
   }
 }
 

@@ -1,8 +1,7 @@
 import { readFileSync } from 'node:fs';
-import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import type { BookingKind } from './booking-files.js';
-import { fileFault, type FixtureFile, listFixtureFiles } from './fixture-files.js';
+import { type FixtureFile, listFixtureFiles, whyUnreadable } from './fixture-files.js';
 import { decodeFixture } from './fixture-text.js';
 import { childrenOf, cut, locator, type Span, syntaxFault } from './json-spans.js';
 
@@ -122,7 +121,7 @@ function readFile({ file, fault, skipped }: FixtureFile, encoding?: string, kind
   try {
     decoded = decodeFixture(readFileSync(file), encoding);
   } catch (error) {
-    return leftOut('unreadable', error instanceof Fault ? error.message : fileFault(error));
+    return leftOut('unreadable', whyUnreadable(error));
   }
   const { text, notes } = decoded;
   // MS-DOS tools end a file with Ctrl-Z.

@@ -1,7 +1,7 @@
-import { Outbound } from '../../platform/outbound/client.js';
+import { joinHeaders } from '../../platform/outbound/client.js';
 import { OutboundError } from '../../platform/outbound/failures.js';
-import { DEFAULT_TIMEOUT_SECONDS, type Exchange, FLAGS } from './exchange.js';
-import type { Connection } from './receiver.js';
+import { type Connection, FLAGS, outboundFor } from './connection.js';
+import type { Exchange } from './exchange.js';
 
 export interface Getter {
   /** It never rejects, and follows no redirect. */
@@ -12,33 +12,17 @@ export interface Getter {
 const MAX_ANSWER_BYTES = 128 * 1024 * 1024;
 
 /** Plain GETs. Not through `fetch`, whose Sec-Fetch-Mode would mark a slot's link as a script's request. */
-export async function connectGetter({
-  url: base,
-  ca,
-  identity,
-  timeoutSeconds = DEFAULT_TIMEOUT_SECONDS,
-}: Connection): Promise<Getter> {
-  const limits = { timeoutSeconds, maxBytes: MAX_ANSWER_BYTES };
-  const outbound = new Outbound('qa', {
-    ca,
-    clientCertificate: identity,
-    ...limits,
-    proxy: false,
-    anyCipher: true,
-  });
-  await outbound.load();
+export async function connectGetter(connection: Connection): Promise<Getter> {
+  const outbound = await outboundFor(connection, MAX_ANSWER_BYTES);
   return {
     async get(url, accept) {
-      const request = { method: 'GET' as const, url, headers: { accept }, body: '' };
-      const knobs = url.startsWith(base) ? FLAGS : { ...FLAGS, url: "the slot's link" };
+      const request = { method: 'GET', url, headers: { accept }, body: '' };
+      const knobs = url.startsWith(connection.url) ? FLAGS : { ...FLAGS, url: "the slot's link" };
       try {
         const { status, headers, body } = await outbound.request(url, { headers: request.headers, knobs });
-        const fields = Object.entries(headers).map(
-          ([name, value]) => [name, [value].flat().join(', ')] as const,
-        );
         return {
           request,
-          answer: { status, headers: Object.fromEntries(fields), body: new TextDecoder().decode(body) },
+          answer: { status, headers: joinHeaders(headers), body: new TextDecoder().decode(body) },
         };
       } catch (error) {
         if (!(error instanceof OutboundError)) throw error;

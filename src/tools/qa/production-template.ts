@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { under } from '../../platform/config/addresses.js';
+import { newSigningSecret } from '../../platform/config/signing-secret.js';
 
 export interface Production {
   /** Such as `sas-prod`. */
@@ -57,10 +58,10 @@ app:
   loginUrl: ${app('/login')}
   handoffUrl: ${app('/sas-login')} # Leave it out for forward-auth.
   terms: { version: "1", url: ${app('/terms')} } # Or false, if your app asks.
-  # slots: { url: ${app('/sas-slots')}, secret: "whsec_${randomBytes(32).toString('base64')}" }
+  # slots: { url: ${app('/sas-slots')}, secret: "${newSigningSecret()}" }
   # webhook:
   #   url: ${app('/hooks/sas')}
-  #   secret: "whsec_${randomBytes(32).toString('base64')}"
+  #   secret: "${newSigningSecret()}"
 
 # The audit trail holds names, emails and addresses. Without a limit, it is kept for ever.
 events:

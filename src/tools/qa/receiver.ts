@@ -1,21 +1,10 @@
 import type { Identifier } from '../../domain/accounts/rules.js';
 import { SYSTEMS } from '../../domain/accounts/systems.js';
 import { under } from '../../platform/config/addresses.js';
-import { Outbound } from '../../platform/outbound/client.js';
 import { diagnose } from '../../platform/outbound/failures.js';
 import { callFhir, FHIR_HEADERS, identifierQuery } from '../../platform/outbound/fhir.js';
-import type { KeyPair } from '../../platform/pki/tls.js';
-import { DEFAULT_TIMEOUT_SECONDS, type Exchange, type Failure, FLAGS } from './exchange.js';
-
-export interface Connection {
-  /** The FHIR base URL, without /Practitioner. */
-  url: string;
-  /** The files of the client certificate and of its key. */
-  identity?: KeyPair;
-  /** A file of CAs to trust, beside Node's own. */
-  ca?: string;
-  timeoutSeconds?: number;
-}
+import { type Connection, DEFAULT_TIMEOUT_SECONDS, FLAGS, outboundFor } from './connection.js';
+import type { Exchange, Failure } from './exchange.js';
 
 /** A resource, or JSON text to send untouched. */
 type Body = object | string;
@@ -40,11 +29,8 @@ function failureOf(error: unknown, url: string, arrived: boolean): Failure {
 
 /** A client for any INT_R02 receiver. Only a certificate or key that cannot be read makes it throw. */
 export async function connectReceiver(connection: Connection): Promise<Receiver> {
-  const { ca, identity: clientCertificate, timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = connection;
-  // The receiver may be anyone's, with suites that the gateway would not offer.
-  const settings = { ca, clientCertificate, timeoutSeconds, maxBytes: MAX_ANSWER_BYTES };
-  const outbound = new Outbound('qa', { ...settings, proxy: false, anyCipher: true });
-  await outbound.load();
+  const { timeoutSeconds = DEFAULT_TIMEOUT_SECONDS } = connection;
+  const outbound = await outboundFor(connection, MAX_ANSWER_BYTES);
   const closing = new AbortController();
 
   async function send(method: 'POST' | 'PUT', path: string, resource: Body): Promise<Exchange> {

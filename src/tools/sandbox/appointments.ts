@@ -69,12 +69,13 @@ export class AppointmentBook {
     return answer;
   }
 
-  private decide({ method, url, headers, body }: Entry['request']): Outcome {
+  private decide(request: Entry['request']): Outcome {
+    const { method, url } = request;
     const { origin, pathname, searchParams } = new URL(url);
     const base = new URL(under(this.endpoint.url, '/Appointment')).href;
     if (origin + pathname !== base) return refusal(404, 'not-found', `Appointments go to ${base}.`);
     if (method !== 'POST' && method !== 'PUT') return refusal(405, 'not-supported', 'Send a POST or a PUT.');
-    const resource = resourceOf({ status: 200, headers, body });
+    const resource = resourceOf(request);
     if (resource?.resourceType !== 'Appointment')
       return refusal(400, 'invalid', 'The body is not an Appointment.');
     const label = STATUSES.get(textAt(resource, 'status'));

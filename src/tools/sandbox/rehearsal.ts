@@ -3,17 +3,20 @@ import { X509Certificate } from 'node:crypto';
 import { createServer, type Server } from 'node:http';
 import { createServer as createTlsServer, type ServerOptions } from 'node:https';
 import { isIP } from 'node:net';
+import { hostOf } from '../../platform/config/addresses.js';
 import type { Config, FhirConfig } from '../../platform/config/schema.js';
 import { explain, OperatorError } from '../../platform/errors.js';
+import { namesHost } from '../../platform/pki/certificates.js';
 import { readKeyPair } from '../../platform/pki/tls.js';
+import type { Sought } from '../qa/check/queries.js';
 import { EXAMPLE_PATHS, exampleApp } from './example-app.js';
 import { listen } from './ports.js';
-import { createSandbox, type Mail, type SearchOptions } from './sandbox.js';
+import { createSandbox, type Mail } from './sandbox.js';
 import { buildSandboxServer } from './server.js';
 import { refuse, type Stage, stageOf } from './stage.js';
 import { SUGGESTED_SLOTS, suggestedAppointments } from './stage-keys.js';
 
-export interface RehearsalOptions extends SearchOptions {
+export interface RehearsalOptions extends Sought {
   /** Runs the example app at app.baseUrl. */
   example?: boolean;
 }
@@ -23,8 +26,6 @@ export interface Rehearsal {
   /** The keys that would add the flows that are not played. */
   unplayed: string[];
 }
-
-const hostOf = (url: string): string => new URL(url).hostname.replace(/^\[|\]$/g, '');
 
 async function listenAt(server: Server, url: string, key: string): Promise<void> {
   const { port, protocol, origin } = new URL(url);
@@ -41,8 +42,8 @@ async function listenAt(server: Server, url: string, key: string): Promise<void>
 /** The stand-in serves the gateway's own certificate, and checks the caller's itself. */
 async function tlsFor(url: string, files: NonNullable<FhirConfig['tls']>): Promise<ServerOptions> {
   const pair = await readKeyPair(files);
-  const [certificate, host] = [new X509Certificate(pair.cert), hostOf(url)];
-  if (!(isIP(host) ? certificate.checkIP(host) : certificate.checkHost(host))) {
+  const host = hostOf(url);
+  if (!namesHost(new X509Certificate(pair.cert), host)) {
     refuse([`fhir.tls: a certificate for ${host}, such as init's  # the sandbox serves it for appointments`]);
   }
   return { ...pair, requestCert: true, rejectUnauthorized: false };

@@ -2,15 +2,12 @@ import { randomUUID } from 'node:crypto';
 import type { Account } from '../../client/types.js';
 import type { Identifier, Regulator } from '../../domain/accounts/rules.js';
 import { regulatorResource } from '../../doors/fhir/resources.js';
-import type { Exchange } from '../qa/exchange.js';
 import type { Receiver } from '../qa/receiver.js';
 import type { Entry, Journal } from './journal.js';
 import type { Stage } from './stage.js';
 
 /** A user of the stand-in SAS. `id` is their `sub` at its provider. */
 export type Member = Regulator & { id: string };
-
-export type Push = Exchange & Entry;
 
 /** Someone who can log in to the SAS, and whom it has never sent to the editor. */
 export const STRANGER: Member = {
@@ -79,13 +76,13 @@ export class Roster {
   }
 
   /** A creation is a POST. A change is a PUT on the identifier that the editor knew until now. */
-  async push(regulator: Regulator, before?: Regulator): Promise<Push> {
+  async push(regulator: Regulator, before?: Regulator): Promise<Entry> {
     const { kind, value } = identifierOf(regulator);
     const body = regulatorResource({ ...regulator, nationalId: null, technicalId: null, [kind]: value });
     const exchange = await (before
       ? this.receiver.put(body, identifierOf(before))
       : this.receiver.post(body));
-    const push: Push = {
+    const push: Entry = {
       ...exchange,
       caller: 'sas',
       title: `${changeOf(before, regulator)} · ${nameOf(regulator)}`,

@@ -1,5 +1,6 @@
 import type { Provider } from 'oidc-provider';
-import { Outbound } from '../../platform/outbound/client.js';
+import type { Sought } from '../qa/check/queries.js';
+import { connectGetter, type Getter } from '../qa/getter.js';
 import { connectReceiver, type Receiver } from '../qa/receiver.js';
 import { AppointmentBook } from './appointments.js';
 import { Journal } from './journal.js';
@@ -21,7 +22,7 @@ export interface Sandbox {
   journal: Journal;
   /** To the gateway's fhir listener: accounts, then searches. */
   receiver: Receiver;
-  searcher: Outbound;
+  searcher: Getter;
   roster: Roster;
   directory: Directory;
   /** The page that made-up slots open, when the gateway answers no search. */
@@ -36,26 +37,20 @@ export interface Sandbox {
   mails?: Mail[];
 }
 
-/** Whom to search for, from the command line. What is left out is the example's. */
-export interface SearchOptions {
-  practitioner?: string[];
-  association?: string[];
-}
-
-export async function createSandbox(stage: Stage, options: SearchOptions): Promise<Sandbox> {
+/** What `sought` leaves out is the example's. */
+export async function createSandbox(stage: Stage, sought: Sought): Promise<Sandbox> {
   const { qa, fhirUrl, appointments } = stage;
   const journal = new Journal();
-  const receiver = await connectReceiver({ url: fhirUrl, ca: qa.ca, identity: qa });
+  const connection = { url: fhirUrl, ca: qa.ca, identity: qa };
+  const receiver = await connectReceiver(connection);
   // The SAS waits 7 seconds.
-  const limits = { timeoutSeconds: 7, maxBytes: 64 * 1024 * 1024 };
-  const searcher = new Outbound('qa', { ...limits, proxy: false, ca: qa.ca, clientCertificate: qa });
-  await searcher.load();
+  const searcher = await connectGetter({ ...connection, timeoutSeconds: 7 });
   const roster = new Roster(receiver, stage, journal);
   return {
     ...{ stage, journal, receiver, searcher, roster },
     directory: {
-      practitioners: options.practitioner ?? EXAMPLE_DIRECTORY.practitioners,
-      associations: options.association ?? EXAMPLE_DIRECTORY.associations,
+      practitioners: sought.practitioner ?? EXAMPLE_DIRECTORY.practitioners,
+      associations: sought.association ?? EXAMPLE_DIRECTORY.associations,
     },
     agendaUrl: stage.appUrl,
     book: appointments && new AppointmentBook(appointments, journal),

@@ -1,10 +1,10 @@
-import { randomBytes } from 'node:crypto';
 import { randomToken } from '../../domain/sessions/tokens.js';
 import { presets } from '../../platform/config/presets.js';
+import { newSigningSecret } from '../../platform/config/signing-secret.js';
 import { DEVELOPMENT_CLIENT } from '../../platform/pki/development.js';
+import type { Sought } from '../qa/check/queries.js';
 import { EXAMPLE_PATHS } from './example-app.js';
 import type { Ports } from './ports.js';
-import type { SearchOptions } from './sandbox.js';
 
 const ENVIRONMENT = 'sas-integration';
 const CLIENT_ID = 'editor';
@@ -23,7 +23,7 @@ export interface Editor {
   slotsSecret?: string;
 }
 
-export interface DemoOptions extends SearchOptions {
+export interface DemoOptions extends Sought {
   /** The sandbox's port. The other listeners take the next ones. */
   port: number;
   idpConnect: 'any' | 'psc';
@@ -44,8 +44,6 @@ export interface Setup {
   sas: { issuer: string; clientId: string; clientSecret: string };
   psc: { issuer: string; clientId: string; clientSecret: string };
 }
-
-const signingSecret = (): string => `whsec_${randomBytes(24).toString('base64')}`;
 
 export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports): Setup {
   // To a browser, 127.0.0.1 and localhost are two sites, as the SAS and an editor are.
@@ -69,8 +67,8 @@ export function planSetup({ idpConnect, editor: own }: DemoOptions, ports: Ports
     editor: {
       ...editor,
       apiToken: own?.apiToken ?? randomToken(),
-      webhookSecret: own?.webhookSecret ?? signingSecret(),
-      slotsSecret: own?.slotsSecret ?? signingSecret(),
+      webhookSecret: own?.webhookSecret ?? newSigningSecret(),
+      slotsSecret: own?.slotsSecret ?? newSigningSecret(),
     },
     sas: { issuer: `${sandboxUrl}/realms/sas`, clientId: CLIENT_ID, clientSecret: randomToken() },
     psc: {

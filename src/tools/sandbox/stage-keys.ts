@@ -96,7 +96,7 @@ export function missingKeys(
   apiUrl: string,
   login?: ProviderSettings,
 ): string[] {
-  const { fhir, web, api, app } = config;
+  const { fhir, web, app } = config;
   const { appUrl, loginUrl } = appUrlsOf(config, environment);
   const rules: Rule[] = [
     ...loginRules(config, environment, login),
@@ -111,7 +111,6 @@ export function missingKeys(
     [!loginUrl, `app.loginUrl: ${APP}/login`],
     [!web && !app?.handoffUrl, `app.handoffUrl: ${APP}/sas-login  # leave it out for forward-auth`],
     [app?.terms === undefined, `app.terms: { version: "1", url: "${APP}/terms" }  # or false`],
-    [!api.token, 'api.token: <16 characters or more>  # the sandbox reads the accounts with it'],
     local('api.listen', apiUrl, '127.0.0.1:9090'),
     local('fhir.baseUrl', fhir?.baseUrl, 'https://localhost:8443/fhir'),
     local('fhir.upstream', fhir?.upstream, `${APP}/fhir`),

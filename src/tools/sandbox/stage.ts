@@ -1,10 +1,9 @@
-import { X509Certificate } from 'node:crypto';
-import { parseListen } from '../../platform/config/addresses.js';
+import { listenOrigin } from '../../platform/config/addresses.js';
 import { type ProviderSettings, providersOf } from '../../platform/config/providers.js';
 import type { Config } from '../../platform/config/schema.js';
 import { OperatorError } from '../../platform/errors.js';
 import { examine } from '../../platform/pki/client-certificate.js';
-import { readKeyPair } from '../../platform/pki/tls.js';
+import { readOwnCertificate } from '../../platform/pki/key-pair.js';
 import { appUrlsOf, missingKeys, SUGGESTED_QA } from './stage-keys.js';
 
 /** The part that the stand-in SAS plays, as a gateway's configuration gives it. */
@@ -35,13 +34,9 @@ export function refuse(lines: string[]): never {
   );
 }
 
-async function certificateOf(files: Parameters<typeof readKeyPair>[0]): Promise<X509Certificate> {
-  return new X509Certificate((await readKeyPair(files)).cert);
-}
-
 /** The gateway tells environments apart by certificate, so the qa certificate says which one is played. */
 async function environmentOf({ sas }: Config, qa: Stage['qa']): Promise<string> {
-  const { commonNames, units } = examine((await certificateOf(qa)).raw, []);
+  const { commonNames, units } = examine((await readOwnCertificate(qa)).raw, []);
   const [name] =
     Object.entries(sas).find(([, { clients }]) =>
       clients.some(({ cn, ou }) => commonNames.includes(cn) && units.includes(ou)),
@@ -52,21 +47,15 @@ async function environmentOf({ sas }: Config, qa: Stage['qa']): Promise<string> 
   );
 }
 
-function apiUrlOf({ api }: Config): string {
-  const { host = '', port } = parseListen(api.listen) ?? {};
-  const reached = host === '0.0.0.0' || host === '::' ? '127.0.0.1' : host;
-  return `http://${reached.includes(':') ? `[${reached}]` : reached}:${port}`;
-}
-
 /** It refuses, with every key to set, unless all that the sandbox would play or call is on loopback. */
 export async function stageOf(config: Config): Promise<Stage> {
   if (!config.fhir) refuse(['fhir and sas, as "sas-gateway init" writes them  # the sandbox plays the SAS']);
   const { fhir, web, api, app, qa = refuse([SUGGESTED_QA]) } = config;
-  const [environment, apiUrl] = [await environmentOf(config, qa), apiUrlOf(config)];
+  const [environment, apiUrl] = [await environmentOf(config, qa), listenOrigin(api.listen)];
   const login = providersOf(config).find(({ key }) => key === `sas.${environment}.login`);
   const missing = missingKeys(config, environment, apiUrl, login);
   const { appUrl, loginUrl } = appUrlsOf(config, environment);
-  if (missing.length > 0 || !login || !web || !appUrl || !loginUrl || !api.token) refuse(missing);
+  if (missing.length > 0 || !login || !web || !appUrl || !loginUrl) refuse(missing);
 
   const { appointments } = config.sas[environment] ?? {};
   return {
@@ -76,7 +65,7 @@ export async function stageOf(config: Config): Promise<Stage> {
     searches: Boolean(app?.slots ?? fhir.upstream),
     appointments: appointments && {
       url: appointments.url,
-      fingerprint: (await certificateOf(appointments.clientCertificate)).fingerprint256,
+      fingerprint: (await readOwnCertificate(appointments.clientCertificate)).fingerprint256,
     },
   };
 }

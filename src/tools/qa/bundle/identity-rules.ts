@@ -1,6 +1,16 @@
 // Who and where: identifiers, addresses, phones and names.
 import { ID_FORMS, type IdForm, SYSTEM } from './guide.js';
-import { at, codesAt, type Item, type Rule, shown, type SlotBundle, textAt, textsAt } from './reading.js';
+import {
+  at,
+  codesAt,
+  eachResource,
+  type Item,
+  type Rule,
+  shown,
+  type SlotBundle,
+  textAt,
+  textsAt,
+} from './reading.js';
 
 interface Kind {
   system: string;
@@ -70,13 +80,6 @@ function* identifierFaults({ type, json }: Item, { flow }: SlotBundle): Iterable
     yield* type === 'Location' ? placeFaults(identifier) : nationalFaults(identifier, 'identifier', kind);
   }
 }
-
-const eachResource = (faultsOf: (item: Item, bundle: SlotBundle) => Iterable<string>): Rule['faults'] =>
-  function* (bundle) {
-    for (const item of bundle.everything) {
-      for (const fault of faultsOf(item, bundle)) yield `${item.name}: ${fault}`;
-    }
-  };
 
 const DAYS = ['mon', 'tue', 'wed', 'thu', 'fri', 'sat', 'sun'];
 

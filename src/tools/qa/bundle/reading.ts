@@ -126,6 +126,17 @@ export interface Rule {
   faults(bundle: SlotBundle): Iterable<string>;
 }
 
+/** A rule that judges each resource, or each of one type, and names it in its faults. */
+export const eachResource = (
+  faultsOf: (item: Item, bundle: SlotBundle) => Iterable<string>,
+  type?: string,
+): Rule['faults'] =>
+  function* (bundle) {
+    for (const item of type === undefined ? bundle.everything : bundle.all(type)) {
+      for (const fault of faultsOf(item, bundle)) yield `${item.name}: ${fault}`;
+    }
+  };
+
 /** The later of each pair of items that have the same key, with the first. */
 export function* repeats(items: Item[], keyOf: (item: Item) => unknown): Iterable<[Item, Item]> {
   const seen = new Map<unknown, Item>();

@@ -3,6 +3,7 @@ import { CPTS_EXTENSION, SYSTEM } from './guide.js';
 import {
   at,
   codesAt,
+  eachResource,
   isCptsSlot,
   type Item,
   nationalIdOf,
@@ -133,8 +134,7 @@ export const REFERENCE_RULES: Rule[] = [
     flows: ['individual', 'cpts'],
     *faults(bundle) {
       const slots = bundle.all('Slot');
-      for (const slot of slots)
-        for (const fault of cptsSlotFaults(slot, bundle)) yield `${slot.name}: ${fault}`;
+      yield* eachResource(cptsSlotFaults, 'Slot')(bundle);
       yield* tieFaults(bundle, ['HealthcareService', 'providedBy', 'Organization']);
       const services = bundle.all('HealthcareService');
       const used = new Set(slots.flatMap((slot) => bundle.follow(slot, SERVICE, 'HealthcareService')));

@@ -1,7 +1,17 @@
 // What the guide's "Nomenclatures" and its FAQ ask of a Slot.
 import { DateTime } from 'luxon';
 import { SLOT_TYPES, SYSTEM } from './guide.js';
-import { at, codesAt, type Item, type Rule, shown, type SlotBundle, textAt, textsAt } from './reading.js';
+import {
+  at,
+  codesAt,
+  eachResource,
+  type Item,
+  type Rule,
+  shown,
+  type SlotBundle,
+  textAt,
+  textsAt,
+} from './reading.js';
 
 const CONSULTATIONS = ['AMB', 'HH', 'VR'];
 const INSTANT = /^\d{4}-\d\d-\d\dT([01]\d|2[0-3]):\d\d:\d\d(\.\d+)?(Z|[+-]\d\d:\d\d)$/;
@@ -15,11 +25,7 @@ export function instantOf(value: unknown): number | undefined {
 export const isWebLink = (text: string): boolean => /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
 
 const eachSlot = (faultsOf: (slot: Item['json'], bundle: SlotBundle) => Iterable<string>): Rule['faults'] =>
-  function* (bundle) {
-    for (const { name, json } of bundle.all('Slot')) {
-      for (const fault of faultsOf(json, bundle)) yield `${name}: ${fault}`;
-    }
-  };
+  eachResource(({ json }, bundle) => faultsOf(json, bundle), 'Slot');
 
 /** At least one coding, and all of them from one list. */
 function* codingFaults(codings: unknown[], path: string, system: string, codes: string[]): Iterable<string> {

@@ -1,7 +1,7 @@
 // INT_R02, 2.4: the form of the answers that the scenarios received.
 import { type Exchange, idInLocation, isAccepted, resourceOf } from '../exchange.js';
-import type { Check, Update } from './scenarios.js';
-import { isRefusal, outcomeFault, type Problem } from './verdict.js';
+import type { Update } from './scenarios.js';
+import { type Check, isRefusal, outcomeFault, type Problem } from './verdict.js';
 
 function locationFault(exchange: Exchange): Problem | undefined {
   if (exchange.answer?.headers.location === undefined)

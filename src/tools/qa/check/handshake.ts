@@ -1,10 +1,10 @@
 import { constants } from 'node:crypto';
 import { isIP } from 'node:net';
 import { connect, type SecureVersion } from 'node:tls';
+import { hostOf } from '../../../platform/config/addresses.js';
 import { explain } from '../../../platform/errors.js';
 import { clientTls } from '../../../platform/pki/tls.js';
-import { DEFAULT_TIMEOUT_SECONDS } from '../exchange.js';
-import type { Connection } from '../receiver.js';
+import { type Connection, DEFAULT_TIMEOUT_SECONDS } from '../connection.js';
 
 export interface Handshake {
   /** `unknown`: this machine could not make the offer, or nothing came back. */
@@ -17,11 +17,10 @@ const REFUSAL = /^(ERR_SSL_.*(ALERT|UNSUPPORTED_PROTOCOL)|ECONNRESET)/;
 /** Offers one version of TLS and no other. No request is sent. */
 export async function offer(connection: Connection, version: SecureVersion): Promise<Handshake> {
   const { cert, key } = await clientTls(connection);
-  const url = new URL(connection.url);
-  const host = url.hostname.replace(/^\[|\]$/g, '');
+  const host = hostOf(connection.url);
   const socket = connect({
     host,
-    port: Number(url.port || 443),
+    port: Number(new URL(connection.url).port || 443),
     servername: isIP(host) ? undefined : host,
     cert,
     key,

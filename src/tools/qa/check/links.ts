@@ -4,16 +4,15 @@ import { type SlotBundle, textsAt } from '../bundle/reading.js';
 import { isWebLink } from '../bundle/slot-rules.js';
 import type { Exchange } from '../exchange.js';
 import type { Getter } from '../getter.js';
-import type { Check } from './scenarios.js';
-import { LeftOut, mismatch, type Problem } from './verdict.js';
+import { type Check, LeftOut, mismatch, type Problem } from './verdict.js';
 
 const MAX_REDIRECTS = 10;
 const KIT_ORIGIN = 'sas-preprod';
-const ISSUERS: Record<string, string> = presets.sas.issuers ?? {};
+const ISSUERS = presets.sas.issuers;
 const ORIGINS = [...new Set([KIT_ORIGIN, ...Object.keys(ISSUERS)])];
 
 const issuerAt = ({ hostname }: URL): string | undefined =>
-  Object.keys(ISSUERS).find((name) => new URL(ISSUERS[name] as string).hostname === hostname);
+  Object.entries(ISSUERS).find(([, issuer]) => new URL(issuer).hostname === hostname)?.[0];
 
 /** By its host or, for a stand-in, by the realm or the scope that only the SAS has. */
 const isSasLogin = (url: URL): boolean =>

@@ -1,17 +1,19 @@
 // Which checks a run has, in their order.
 import type { KeyPair } from '../../../platform/pki/tls.js';
 import type { Flow } from '../bundle/guide.js';
+import type { Connection } from '../connection.js';
 import { connectGetter } from '../getter.js';
-import { type Connection, connectReceiver, type Receiver } from '../receiver.js';
+import { connectReceiver, type Receiver } from '../receiver.js';
 import { answerChecks } from './answers.js';
 import { type Group, GROUPS } from './groups.js';
 import { linkChecks } from './links.js';
 import { comingDays, PAST, type Query } from './queries.js';
-import { type Check, scenarios, type Update } from './scenarios.js';
+import { scenarios, type Update } from './scenarios.js';
 import { Searcher } from './searcher.js';
 import { FlowChecks } from './searches.js';
 import { Sender } from './sender.js';
 import { refusesSearch, refusesStranger, tlsChecks } from './transport.js';
+import type { Check } from './verdict.js';
 
 export interface Scope {
   /** Certificates that the receiver must refuse. */

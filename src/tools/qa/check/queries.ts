@@ -15,7 +15,14 @@ export interface Query extends Window {
   style?: 'guide' | 'broken';
 }
 
+/** Whose slots the command line asks for: national ids, with their prefix. */
+export interface Sought {
+  practitioner?: string[];
+  association?: string[];
+}
+
 export const MAX_IDS = 25;
+export const SEARCH_ACCEPT = 'application/json+fhir';
 
 const paris = (time: number): DateTime => DateTime.fromMillis(time, { zone: 'Europe/Paris' });
 

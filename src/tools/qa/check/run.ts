@@ -1,4 +1,4 @@
-import type { Connection } from '../receiver.js';
+import type { Connection } from '../connection.js';
 import { planChecks, type Planned, type Scope } from './plan.js';
 import { type Sender, Stopped } from './sender.js';
 import { type CheckResult, judge, LeftOut } from './verdict.js';

@@ -5,13 +5,7 @@ import { regulatorResource } from '../../../doors/fhir/resources.js';
 import { type Exchange, isAccepted } from '../exchange.js';
 import { freshEmail, freshId, freshPerson, type Person, regulatorOf } from './people.js';
 import type { Sender } from './sender.js';
-import { expectControl, expectRefusal, expectSuccess, type Problem } from './verdict.js';
-
-export interface Check {
-  id: string;
-  title: string;
-  run(): Problem[] | Promise<Problem[]>;
-}
+import { type Check, expectControl, expectRefusal, expectSuccess, type Problem } from './verdict.js';
 
 /** A PUT on an account that exists, with the request that made that account. */
 export interface Update {

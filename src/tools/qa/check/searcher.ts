@@ -3,7 +3,7 @@ import { SlotBundle, textsAt } from '../bundle/reading.js';
 import { instantOf } from '../bundle/slot-rules.js';
 import { type Exchange, resourceOf } from '../exchange.js';
 import type { Getter } from '../getter.js';
-import { type Query, searchUrl } from './queries.js';
+import { type Query, SEARCH_ACCEPT, searchUrl } from './queries.js';
 import type { Sender } from './sender.js';
 import { mismatch, type Problem } from './verdict.js';
 
@@ -13,8 +13,6 @@ export interface Search {
   bundle?: SlotBundle;
   problems: Problem[];
 }
-
-export const SEARCH_ACCEPT = 'application/json+fhir';
 
 /** The searches of one run. */
 export class Searcher {

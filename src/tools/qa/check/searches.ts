@@ -6,9 +6,8 @@ import { faultsOf, rulesFor } from '../bundle/rules.js';
 import { issuesOf } from '../exchange.js';
 import { judgeRule, judgeSpeed, listed, NOTHING } from './findings.js';
 import { MAX_IDS, PAST, type Query, unknownIds, type Window } from './queries.js';
-import type { Check } from './scenarios.js';
 import { type Offer, offersIn, type Search, type Searcher } from './searcher.js';
-import { LeftOut, mismatch, type Problem } from './verdict.js';
+import { type Check, LeftOut, mismatch, type Problem } from './verdict.js';
 
 /** A slot that starts this soon may be gone by the next search. */
 const SOON = 10 * MINUTE;

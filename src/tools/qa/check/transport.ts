@@ -1,15 +1,15 @@
 // INT_R02, 3: mutual TLS 1.2, with the client's certificate checked.
 import type { SecureVersion } from 'node:tls';
+import type { Connection } from '../connection.js';
 import { type Exchange, isAccepted } from '../exchange.js';
 import type { Getter } from '../getter.js';
-import type { Connection, Receiver } from '../receiver.js';
+import type { Receiver } from '../receiver.js';
 import { offer } from './handshake.js';
 import { freshPerson } from './people.js';
-import { type Query, searchUrl } from './queries.js';
-import type { Check } from './scenarios.js';
-import { SEARCH_ACCEPT, type Searcher } from './searcher.js';
+import { type Query, SEARCH_ACCEPT, searchUrl } from './queries.js';
+import type { Searcher } from './searcher.js';
 import type { Sender } from './sender.js';
-import { expectControl, mismatch, outcomeFault, type Problem } from './verdict.js';
+import { type Check, expectControl, mismatch, outcomeFault, type Problem } from './verdict.js';
 
 function forbiddenFault(exchange: Exchange): Problem[] {
   const { answer } = exchange;

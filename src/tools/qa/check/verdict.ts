@@ -18,6 +18,12 @@ export interface Problem {
   warning?: true;
 }
 
+export interface Check {
+  id: string;
+  title: string;
+  run(): Problem[] | Promise<Problem[]>;
+}
+
 /** Thrown by a check that this run gives no means to make. Its message says what would. */
 export class LeftOut extends Error {}
 

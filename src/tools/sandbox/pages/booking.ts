@@ -1,8 +1,7 @@
 import { DateTime } from 'luxon';
 import { type Html, html } from '../../../doors/http/html.js';
-import { summarize, type Exchange } from '../../qa/exchange.js';
+import { isAccepted, summarize } from '../../qa/exchange.js';
 import { type Reported, STATUSES } from '../appointments.js';
-import { succeeded } from '../journal.js';
 import { madeUpOffers } from '../made-up-slots.js';
 import { type Offer, textAt } from '../offers.js';
 import { nameOf } from '../roster.js';
@@ -45,9 +44,9 @@ const offerList = (offers: Offer[]): Html =>
   </ul>`;
 
 function results({ entry, offers }: Search): Html {
-  if (!succeeded(entry)) {
+  if (!isAccepted(entry)) {
     return html`<p class="notice bad" role="alert">
-      La recherche a échoué.<br /><span lang="en">${summarize(entry as Exchange)}</span>
+      La recherche a échoué.<br /><span lang="en">${summarize(entry)}</span>
     </p>`;
   }
   return offers.length > 0

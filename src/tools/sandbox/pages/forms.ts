@@ -1,10 +1,11 @@
 import type { Regulator } from '../../../domain/accounts/rules.js';
 import { Html, html } from '../../../doors/http/html.js';
 import { summarize } from '../../qa/exchange.js';
-import type { Member, Push } from '../roster.js';
+import type { Entry } from '../journal.js';
+import type { Member } from '../roster.js';
 import { exchangeDetails, page, personField, sasLoginFields } from './parts.js';
 
-export function regulatorPage(regulator: Regulator, isNew: boolean, refused?: Push): string {
+export function regulatorPage(regulator: Regulator, isNew: boolean, refused?: Entry): string {
   const field = (label: string, name: 'givenName' | 'familyName' | 'email' | 'nationalId'): Html =>
     html`<label>${label} <input name="${name}" value="${regulator[name]}" autocomplete="off" /></label>`;
   return page(

@@ -1,6 +1,6 @@
 import { type Html, html } from '../../../doors/http/html.js';
-import { shorten } from '../../qa/exchange.js';
-import { type Entry, succeeded } from '../journal.js';
+import { isAccepted, shorten } from '../../qa/exchange.js';
+import type { Entry } from '../journal.js';
 import { type Member, nameOf, STRANGER } from '../roster.js';
 
 /** Who is logged in to the stand-in SAS, and how. */
@@ -13,7 +13,7 @@ export const METHODS = { psc: 'Pro Santé Connect', password: 'Mot de passe' };
 
 const MAX_BODY_SHOWN = 100_000;
 
-export const toneOf = (entry: Entry): string => (succeeded(entry) ? 'good' : 'bad');
+export const toneOf = (entry: Entry): string => (isAccepted(entry) ? 'good' : 'bad');
 
 export function page(title: string, content: Html, width: 'narrow' | 'wide' = 'narrow'): string {
   return html`<!doctype html>
