@@ -1,7 +1,7 @@
 import { createHash, X509Certificate } from 'node:crypto';
 import { lookup } from 'node:dns';
 import type { IncomingHttpHeaders } from 'node:http';
-import { checkServerIdentity, createSecureContext, type PeerCertificate, type SecureContext } from 'node:tls';
+import { checkServerIdentity, type PeerCertificate, type SecureContext } from 'node:tls';
 import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import { Agent, type buildConnector, type Dispatcher, Pool, ProxyAgent } from 'undici';
 import { SECOND } from '../clock.js';
@@ -9,6 +9,7 @@ import { withDeadline } from '../deadline.js';
 import { version } from '../package.js';
 import type { Reloadable } from '../pki/reload.js';
 import { clientTls, filesOf, type KeyPair, TLS_POLICY } from '../pki/tls.js';
+import { contextFor } from './contexts.js';
 import { type Knobs, OutboundError } from './failures.js';
 import { proxyAuthorization, proxyFor } from './proxy.js';
 
@@ -76,8 +77,7 @@ export class Outbound implements Reloadable {
 
   async load(): Promise<void> {
     const tls = await clientTls({ ca: this.options.ca, identity: this.options.clientCertificate });
-    // One context for all connections: building it from Node's whole list of CAs is slow.
-    this.context = createSecureContext({ ...this.policy, ...tls });
+    this.context = contextFor({ ...this.policy, ...tls });
     this.certificate = tls.cert === undefined ? undefined : new X509Certificate(tls.cert);
     for (const agent of this.agents.values()) agent.close().catch(() => undefined);
     this.agents.clear();
@@ -125,7 +125,7 @@ export class Outbound implements Reloadable {
   private connect(proxy?: URL): Dispatcher {
     const { pins, maxBytes } = this.options;
     const connect: buildConnector.BuildOptions = {
-      secureContext: (this.context ??= createSecureContext(this.policy)),
+      secureContext: (this.context ??= contextFor(this.policy)),
       timeout: this.timeout,
       // Node skips the identity check on a resumed session.
       maxCachedSessions: 0,
