@@ -4,8 +4,10 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { createInterface } from 'node:readline';
 import { pathToFileURL } from 'node:url';
+import { inject } from 'vitest';
 import { stringify } from 'yaml';
 import { packagePath } from '../../src/platform/package.js';
+import { runInKeptProcess } from './commands.js';
 import { later } from './scratch.js';
 
 /** The built command, as users run it. `npm test` builds first. */
@@ -17,7 +19,9 @@ export function saveConfig({ folder, document }) {
   return folder;
 }
 
-export function run(args, { cwd = undefined, env = {} } = {}) {
+/** A command, to its end. With `env`, even an empty one, it always has a new process. */
+export function run(args, { cwd = undefined, env = undefined } = {}) {
+  if (inject('reuse') && !env) return runInKeptProcess(CLI, args, cwd);
   return new Promise((resolve) => {
     const options = { cwd, env: { ...process.env, ...env }, maxBuffer: 64 * 1024 * 1024 };
     execFile(process.execPath, [CLI, ...args], options, (error, stdout, stderr) =>

@@ -1,9 +1,10 @@
+import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseConfig } from '../../src/platform/config/load.js';
 import { presentEvent } from '../../src/domain/events/events.js';
 import { startGateway } from '../../src/gateway.js';
 import { createLogger } from '../../src/platform/log.js';
-import { createPki, DEVELOPMENT_CLIENT, writePki } from '../../src/platform/pki/development.js';
+import { createPki, DEVELOPMENT_CLIENT, pkiFiles } from '../../src/platform/pki/development.js';
 import { openStore } from '../../src/platform/store/store.js';
 import { isRecord } from '../../src/platform/text/clean.js';
 import { newDatabase } from './databases.js';
@@ -14,8 +15,9 @@ import { later, movableClock, scratchFolder } from './scratch.js';
 export const API_TOKEN = 'a-token-for-tests-only';
 export const SECRET = 'a secret for tests, of 32 characters or more';
 
-/** One PKI for each test file: root, intermediate, server, client. */
+/** One PKI for each worker: root, intermediate, server, client. */
 export const pki = await createPki('ec');
+const certs = await pkiFiles(pki);
 
 /** Objects merge; arrays and plain values replace; undefined removes. */
 export function merge(base, extra) {
@@ -26,7 +28,8 @@ export function merge(base, extra) {
 
 /** A folder with certs/ in it, and a configuration document for it. `database` is a kind, or a setting to share. */
 export async function prepareGateway({ database = 'sqlite', folder = scratchFolder(), ...overrides } = {}) {
-  await writePki(join(folder, 'certs'), pki);
+  mkdirSync(join(folder, 'certs'), { recursive: true });
+  for (const { name, content, mode } of certs) writeFileSync(join(folder, 'certs', name), content, { mode });
   const document = {
     database: database.includes(':') ? database : await newDatabase(database),
     secret: SECRET,

@@ -1,5 +1,12 @@
 import http from 'node:http';
 import https from 'node:https';
+import { contextFor } from '../../src/platform/outbound/contexts.js';
+
+/** Reading the keys again costs as much as the handshake. Any further option may belong in the context, and forgoes this. */
+function sharedContext({ ca, cert, key, ...others }) {
+  const isPlain = Object.keys(others).every((name) => name === 'method');
+  return isPlain && { secureContext: contextFor({ ca, cert, key }) };
+}
 
 /**
  * One request on a real socket, with the path sent exactly as written. An object body goes as JSON.
@@ -17,6 +24,7 @@ export function send(origin, path, { body = undefined, headers = {}, ...options 
         agent: false,
         headers: { ...(asJson && { 'content-type': 'application/json' }), ...headers },
         ...options,
+        ...(protocol === 'https:' && sharedContext(options)),
       },
       (response) => {
         const chunks = [];

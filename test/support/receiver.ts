@@ -10,9 +10,9 @@ import {
 } from '../../src/platform/pki/development.js';
 import { pki } from './gateway.js';
 import { NATIONAL } from './practitioners.js';
-import { scratchFolder, serve } from './scratch.js';
+import { lastingFolder, serve } from './scratch.js';
 
-const certs = scratchFolder();
+const certs = lastingFolder();
 await writePki(certs, pki);
 
 /** What connectReceiver needs to reach a server that uses the tests' PKI. */
