@@ -2,16 +2,16 @@ import { STATUS_CODES } from 'node:http';
 import swagger from '@fastify/swagger';
 import type { FastifyInstance } from 'fastify';
 import type { Connectors } from '../../partners/viatrajectoire/connectors.js';
-import { Fault } from '../../platform/errors.js';
+import type { Fault } from '../../platform/errors.js';
 import { version } from '../../platform/package.js';
 import type { Services } from '../../platform/services.js';
-import { parseJson } from '../../platform/text/json.js';
 import { createListener } from '../http/listener.js';
 import { guardRoutes } from './access.js';
 import { accountRoutes } from './account-routes.js';
 import { appointmentRoutes } from './appointment-routes.js';
 import { chainRoutes } from './chain-routes.js';
 import { healthRoutes, OPEN_ROUTES } from './health-routes.js';
+import { readInput } from './input.js';
 import { problem } from './schemas.js';
 import { type Logins, sessionRoutes } from './session-routes.js';
 
@@ -50,27 +50,12 @@ export async function buildApiApp(
     done();
   });
   guardRoutes(app, services.config.api);
+  readInput(app);
 
-  // Many HTTP clients declare JSON on every request, even on a DELETE that has no body.
-  app.removeAllContentTypeParsers();
-  app.addContentTypeParser('*', { parseAs: 'string' }, (_request, body, done) => {
-    try {
-      done(null, body === '' ? undefined : parseJson(String(body)));
-    } catch (fault) {
-      done(fault as Fault);
-    }
+  app.addHook('onRoute', ({ schema }) => {
+    const responses = schema?.response as { default?: object } | undefined;
+    if (responses) responses.default ??= problem;
   });
-  app.setSchemaErrorFormatter(([error], part) => {
-    const unknown = error?.params.additionalProperty as string | undefined;
-    const complaint =
-      unknown === undefined ? `${error?.instancePath} ${error?.message}` : `/${unknown} is unknown`;
-    return new Fault('request-malformed', `${part}${complaint}.`);
-  });
-
-  app.addHook(
-    'onRoute',
-    ({ schema }) => void (((schema?.response ?? {}) as { default?: object }).default ??= problem),
-  );
   await app.register(swagger, {
     openapi: {
       openapi: '3.1.0',

@@ -28,7 +28,8 @@ export const appointmentReport = Type.Object(
     accountId: term("The regulator's."),
     practitioner: Optional(
       Type.Unsafe({
-        type: ['string', 'integer', 'null'],
+        // Not `integer`: the validator would turn a decimal into text, where a dot is only a separator.
+        type: ['string', 'number', 'null'],
         description: 'An RPPS or ADELI number, with or without its prefix. Required, unless sos is true.',
       }),
     ),

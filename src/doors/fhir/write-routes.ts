@@ -3,7 +3,7 @@ import type { AccountFilter } from '../../domain/accounts/account.js';
 import { provision, type Provisioning } from '../../domain/accounts/provision.js';
 import { under } from '../../platform/config/addresses.js';
 import { Fault } from '../../platform/errors.js';
-import { decodeText } from '../../platform/text/decode.js';
+import { declaredCharset, decodeText } from '../../platform/text/decode.js';
 import { parseJson } from '../../platform/text/json.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
@@ -30,8 +30,7 @@ function readBody({ headers, body }: FastifyRequest): unknown {
   if (!/^(identity)?$/i.test(headers['content-encoding'] ?? '')) {
     throw new Fault('media-type-unsupported', 'A compressed body is not supported.');
   }
-  const charset = /;\s*charset\s*=\s*["']?([^"';\s]+)/i.exec(type)?.[1];
-  return parseJson(Buffer.isBuffer(body) ? decodeText(body, charset) : '');
+  return parseJson(Buffer.isBuffer(body) ? decodeText(body, declaredCharset(type)) : '');
 }
 
 function readIfNoneExist({ headers }: FastifyRequest): AccountFilter | undefined {

@@ -19,7 +19,7 @@ export function markedCharset(bytes: Buffer): string | undefined {
 
 /** The charset that a Content-Type header declares. */
 export function declaredCharset(contentType: unknown): string | undefined {
-  return /charset="?([\w-]+)/i.exec(String(contentType))?.[1];
+  return /charset\s*=\s*["']?([^"',;\s]+)/i.exec(String(contentType))?.[1];
 }
 
 /** Decodes strictly, since a guess would store a wrong name. A byte-order mark outranks the declared charset. */

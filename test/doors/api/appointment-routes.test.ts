@@ -53,7 +53,8 @@ describe.each(databases)('on %s', async (database) => {
 
   test.each([
     [{ patient: 'Mme Durand' }, 400, '/patient is unknown'],
-    [{ status: 'done' }, 400, '/status'],
+    [{ status: 'Booked' }, 400, '/status must be one of booked, fulfilled, noshow, cancelled, pending'],
+    [{ practitioner: 1010005007.5 }, 400, 'RPPS'],
     [{ status: 'pending' }, 400, 'only when "sos" is true'],
     [{ practitioner: null }, 400, 'practitioner is required'],
     [{ practitioner: 'Dr Roux' }, 400, 'RPPS'],
@@ -96,6 +97,38 @@ describe.each(databases)('on %s', async (database) => {
     expect(await list('accountId=other')).toEqual({ items: [], next: null });
     expect(await list('state=booked')).toMatchObject({ status: 400 });
     expect(await list('status=booked')).toMatchObject({ status: 400 });
+  });
+});
+
+describe("a body's bytes", async () => {
+  const gateway = await startReporting(await standInSas());
+  const json = (fields = {}) => JSON.stringify(booking(gateway.accountId, fields));
+  async function put(body, charset = undefined, id = 'taken') {
+    const type = `application/json${charset ? `; charset=${charset}` : ''}`;
+    const headers = { 'content-type': type, 'transfer-encoding': 'chunked' };
+    return (await gateway.api(`/appointments/${id}`, { method: 'PUT', body, headers })).body;
+  }
+
+  test.each([
+    ['UTF-8 with a mark', `\ufeff${json()}`, 'utf8', undefined],
+    ['UTF-16 with a mark', `\ufeff${json()}`, 'utf16le', undefined],
+    ['declared UTF-16', json(), 'utf16le', 'utf-16le'],
+    ['UTF-8 under a label that names no charset', json(), 'utf8', 'binary'],
+  ])('%s is read', async (_name, text, encoding, charset) => {
+    expect(await put(Buffer.from(text, encoding), charset)).toMatchObject({ practitioner: '810100050075' });
+  });
+
+  test.each([
+    ['latin1', 'ISO-8859-1', 'The appointment is for préprod'],
+    ['utf8', 'ISO-8859-1', 'The appointment is for préprod'],
+    ['latin1', undefined, 'use UTF-8, or declare the real charset'],
+  ])('an accent in %s, declared as %s, is never altered', async (encoding, charset, cause) => {
+    const body = Buffer.from(json({ environment: 'préprod' }), encoding);
+    expect((await put(body, charset, 'refused')).detail).toContain(cause);
+  });
+
+  test('a blank one is no body', async () => {
+    expect((await put('\r\n')).detail).toBe('body must be object.');
   });
 });
 
