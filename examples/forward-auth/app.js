@@ -11,10 +11,12 @@ const {
 
 const verify = createIdentityVerifier({ issuer: SAS_WEB_URL, audience: APP_URL, jwksUrl: SAS_JWKS_URL });
 
+// ANS's kit wants a slot's link, without its origin, to end on an HTML page.
+const LOGIN_PAGE = `<!doctype html><html lang="fr"><title>Connexion</title>
+<p>Pour vous connecter, cliquez sur un créneau dans la plateforme SAS.</p>`;
+
 async function answer(request) {
-  if (request.url.split('?')[0] === '/login') {
-    return [200, 'Pour vous connecter, cliquez sur un créneau dans la plateforme SAS.'];
-  }
+  if (request.url.split('?')[0] === '/login') return [200, LOGIN_PAGE, 'text/html'];
   // The signature keeps out whoever reaches this port without passing the proxy.
   const identity = await verify(request.headers['x-sas-identity']).catch(() => undefined);
   if (!identity) return [401, 'Vous n’êtes pas connecté.'];
@@ -27,7 +29,7 @@ async function answer(request) {
 }
 
 createServer(async (request, response) => {
-  const [status, text] = await answer(request);
-  response.writeHead(status, { 'content-type': 'text/plain; charset=utf-8', 'cache-control': 'no-store' });
+  const [status, text, type = 'text/plain'] = await answer(request);
+  response.writeHead(status, { 'content-type': `${type}; charset=utf-8`, 'cache-control': 'no-store' });
   response.end(text);
 }).listen(PORT, '127.0.0.1', () => console.log(`Listening on port ${PORT}`));

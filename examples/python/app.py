@@ -113,7 +113,7 @@ class App(BaseHTTPRequestHandler):
             elif path == "/sas-login":
                 self.hand_off(query.get("ticket", [""])[0], self.cookies())
             elif path == "/login":
-                self.answer(200, "Pour vous connecter, cliquez sur un créneau dans la plateforme SAS.")
+                self.login_page(query)
             else:
                 self.agenda()
         except OSError:
@@ -160,6 +160,16 @@ class App(BaseHTTPRequestHandler):
         spent = f"state-{identity['state']}=1; Path=/sas-login; Max-Age=60"
         self.redirect(identity["returnTo"], f"session={session}; Path=/", spent)
 
+    def login_page(self, query):
+        if "sas_error" not in query:
+            return self.page("<p>Pour vous connecter, cliquez sur un créneau dans la plateforme SAS.</p>")
+        text = "La connexion a échoué. Cliquez de nouveau sur le créneau dans la plateforme SAS."
+        # Anyone can write this query, so only the shape of a reference is shown.
+        reference = query.get("sas_ref", [""])[0]
+        if re.fullmatch("[0-9a-f]{12}", reference):
+            text += f" Référence : {reference}."
+        self.page(f"<p>{text}</p>")
+
     def agenda(self, new_status=None):
         session_id = sessions.get(self.cookies().get("session"))
         identity = session_id and call_gateway(f"/sessions/{session_id}")
@@ -176,7 +186,10 @@ class App(BaseHTTPRequestHandler):
         if day in days_offered():
             status, label = ("cancelled", "Annuler") if day in booked else ("booked", "Réserver")
             page += f'<form method="post"><button name="status" value="{status}">{label} le {day} à 09:20</button></form>'
-        self.answer(200, f'<!doctype html><html lang="fr"><title>Agenda</title>{page}', kind="text/html")
+        self.page(page)
+
+    def page(self, markup):
+        self.answer(200, f'<!doctype html><html lang="fr"><title>Agenda</title>{markup}', kind="text/html")
 
     def redirect(self, location, *cookies):
         headers = [("Set-Cookie", f"{cookie}; {COOKIE}") for cookie in cookies]

@@ -89,7 +89,11 @@ describe.each(Object.keys(proxies))('behind %s', (proxy) => {
         expect(await newBrowser().request(url, options)).toMatchObject({ status: 401, location: undefined });
       }
     }
-    expect(await newBrowser().follow(`${site}/agenda`)).toMatchObject({ status: 200, url: `${site}/login` });
+    expect(await newBrowser().follow(`${site}/agenda`)).toMatchObject({
+      status: 200,
+      url: `${site}/login`,
+      headers: { 'content-type': 'text/html; charset=utf-8' },
+    });
   });
 
   test('a form posted with a session reaches the app', async () => {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
 import { Browser } from '../support/browser.js';
+import { run } from '../support/cli.js';
 import { signed, startDemoWith, withoutOrigin, wordsOf } from '../support/demo.js';
 import { send } from '../support/http.js';
 
@@ -16,6 +17,14 @@ async function regulator() {
   return { account, browser, page: await demo.clickSlot(browser) };
 }
 
+test("its slots' links pass check", async () => {
+  const options = ['--json', '--no-accounts', '--practitioner', '99700000104'];
+  const { results } = JSON.parse((await run(['check', ...options], { cwd: demo.folder })).stdout);
+  expect(results.filter(({ id }) => id.includes('link-with'))).toMatchObject(
+    Array(2).fill({ outcome: 'passed', problems: [] }),
+  );
+});
+
 test('a regulator lands on the slot, and is out from the request after a withdrawal', async () => {
   const { account, browser, page } = await regulator();
   expect(page).toMatchObject({
@@ -24,6 +33,7 @@ test('a regulator lands on the slot, and is out from the request after a withdra
   });
   await demo.post(`/regulators/${account.id}/withdraw`);
   expect((await browser.request(AGENDA)).location).toBe(`${demo.appUrl}/login`);
+  expect(wordsOf(await demo.clickSlot(browser))).toMatch(/connexion a échoué.* Référence : [\da-f]{12}/);
   expect(demo.app.output()).not.toContain('ticket');
 });
 
