@@ -4,7 +4,7 @@ import { LiveSessions } from '../../domain/sessions/live-sessions.js';
 import { ensureKey } from '../../domain/sessions/signing-keys.js';
 import { OidcClient } from '../../partners/providers/provider.js';
 import { under } from '../../platform/config/addresses.js';
-import { mixUpWarnings } from '../../platform/config/callbacks.js';
+import { loginWarnings } from '../../platform/config/callbacks.js';
 import { providersOf } from '../../platform/config/providers.js';
 import type { AppConfig, WebConfig } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
@@ -22,7 +22,7 @@ export async function createLoginServices(services: Services, web: WebConfig): P
   const sealer = await createSealer(config);
   await ensureKey(store, sealer, clock());
 
-  for (const { key, text } of mixUpWarnings(config)) log.warn({ key }, text);
+  for (const { key, text } of loginWarnings(config)) log.warn({ key }, text);
   const providers = new Map<string, OidcClient>();
   for (const settings of providersOf(config)) {
     providers.set(settings.name, new OidcClient(settings, settings.redirectUri, services));

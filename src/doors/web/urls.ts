@@ -52,6 +52,8 @@ function chooseProvider(names: string[], origins: string[], { providers }: Login
       : environments.find(
           ({ settings }) => settings.name === name || (name === 'sas' && environments.length === 1),
         );
+  if (provider?.settings.appLogin === false)
+    throw new Fault('unknown-origin', `${provider.settings.key}.appLogin is false.`);
   if (provider) return provider;
   throw new Fault('unknown-origin', `No one login is configured for ${JSON.stringify(name.slice(0, 64))}.`);
 }

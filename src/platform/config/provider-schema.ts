@@ -124,6 +124,9 @@ export const providerSchema = section({
   ownCallback: Optional(
     flag('Use `<web.baseUrl>/callback/<name>` as its redirect URI, which stops the mix-up attack.'),
   ),
+  appLogin: Optional(
+    flag('`false` refuses it at /login, and keeps it for console.login and the clients of app.oidc.'),
+  ),
   sandbox: Optional(flag("Use the issuer of the provider's own test platform.")),
   accounts: Optional(text("For `psc`: link logins to this environment's accounts, by national id.")),
   discovery: Optional(flag("Read the endpoints from the issuer's discovery document, and cache them.")),

@@ -1,4 +1,4 @@
-import { mixUpWarnings } from '../../platform/config/callbacks.js';
+import { loginWarnings } from '../../platform/config/callbacks.js';
 import { ConfigError, configPath, loadConfig } from '../../platform/config/load.js';
 import { issuerOf } from '../../platform/config/oidc.js';
 import { providersOf } from '../../platform/config/providers.js';
@@ -50,7 +50,7 @@ async function examine(
           checkViatrajectoire(config, now, offline),
         )
       : [],
-    Promise.resolve(mixUpWarnings(config).map(({ key, text }) => warning(key, text))),
+    Promise.resolve(loginWarnings(config).map(({ key, text }) => warning(key, text))),
     ...providersOf(config).map((provider) => checkProvider(provider, now, offline)),
   ]);
   const issuer =
