@@ -6,7 +6,7 @@ import type { Checks } from './checks.js';
 import type { Cookies } from './cookies.js';
 import { confirmationPage } from './pages/confirm.js';
 import type { ConsoleServices } from './services.js';
-import { field } from './view.js';
+import { exactField, field } from './view.js';
 import type { ActionName, Notice } from './words/actions.js';
 
 function operatorOf({ view: { holder } }: FastifyRequest): string {
@@ -31,7 +31,7 @@ export function actionRoutes(
       method: ['GET', 'POST'],
       url: `/actions/${name}`,
       async handler(request, reply) {
-        const [operator, target] = [operatorOf(request), field(request, 'target')];
+        const [operator, target] = [operatorOf(request), exactField(request, 'target')];
         const proposal = await ACTIONS[name](services, target);
         if (!proposal) return conclude(reply, 'unchanged', '/deliveries');
         const vouched = field(request, 'vouched') !== '';

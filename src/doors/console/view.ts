@@ -36,12 +36,15 @@ export const isLanguage = (text: unknown): text is Language => text === 'fr' || 
 export const zoneOf = ({ app }: Config): string => app?.timeZone ?? 'Europe/Paris';
 
 /** A parameter of the query, or of the form for a POST. Empty when absent. */
-export function field({ method, body, query }: FastifyRequest, name: string): string {
+export function exactField({ method, body, query }: FastifyRequest, name: string): string {
   const fields = method === 'POST' ? body : query;
   const value = (isRecord(fields) && fields[name]) || '';
-  if (typeof value === 'string' && value.length <= 400 && isStorable(value)) return cleanText(value);
+  if (typeof value === 'string' && value.length <= 400 && isStorable(value)) return value;
   throw new Fault('request-malformed', `${name} is repeated, too long or not text.`);
 }
+
+/** The same, for what a person may have typed or pasted. */
+export const field = (request: FastifyRequest, name: string): string => cleanText(exactField(request, name));
 
 /** Browsers list their languages in order of preference. */
 export function preferredLanguage({ headers }: FastifyRequest): Language {

@@ -67,13 +67,13 @@ describe.each(databases)('on %s', async (database) => {
     expect(wordsOf(await act('skip', id, { vouched: 'on' }))).toContain('Nothing changed');
   });
 
-  test('a rejected appointment is sent again', async () => {
+  test('a rejected appointment is sent again, however its id is spaced', async () => {
     sas.script.push({ status: 422, body: fhirOutcome('Unknown practitioner') });
-    await world.api('/appointments/a-1', { method: 'PUT', body: booking(world.accountId) });
+    await world.api('/appointments/a%20%201', { method: 'PUT', body: booking(world.accountId) });
     await expect.poll(() => words('/deliveries'), patiently).toMatch(/Rejected.*Unknown practitioner/);
-    await act('retry-report', 'a-1');
-    await expect.poll(() => words(`/accounts/${world.accountId}`), patiently).toMatch(/a-1.*Delivered/);
-    expect((await last('delivery.retried')).data).toMatchObject({ operator, appointment: 'a-1' });
+    await act('retry-report', 'a  1');
+    await expect.poll(() => words(`/accounts/${world.accountId}`), patiently).toMatch(/a 1.*Delivered/);
+    expect((await last('delivery.retried')).data).toMatchObject({ operator, appointment: 'a  1' });
   });
 
   test('the test webhook is of a released type, names nobody, and is never queued', async () => {
