@@ -41,6 +41,15 @@ export function occasionOf(request: FastifyRequest, clock: Clock): Occasion {
   return { time: new Date(clock()), reference: request.id, address };
 }
 
+/** What every answer to a fault has, whatever its body. */
+export function failing({ log }: Services, reply: FastifyReply, fault: Fault): FastifyReply {
+  const { request } = reply;
+  request.faultCode = fault.code;
+  if (fault.status >= 500) log.error({ requestId: request.id, err: fault }, 'request failed');
+  if (fault.status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
+  return reply.code(fault.status).header('x-request-id', request.id);
+}
+
 /** The log line and the metrics of an answered request. */
 function observe(
   { log, metrics }: Services,
@@ -66,11 +75,8 @@ export function createListener(services: Services, options: ListenerOptions): Fa
     lingerAfterAnswer(request.raw);
     const cause = toFault(error);
     const fault = (await options.onFault?.(cause, request, reply)) ?? cause;
-    request.faultCode = fault.code;
-    if (fault.status >= 500) services.log.error({ requestId: request.id, err: fault }, 'request failed');
-    if (fault.status === 503) reply.header('retry-after', RETRY_AFTER_SECONDS);
     const { type, body } = options.present(fault, request.id);
-    return reply.code(fault.status).header('x-request-id', request.id).type(type).send(body);
+    return failing(services, reply, fault).type(type).send(body);
   }
 
   /** For bad HTTP, oversized headers and a client that is too slow. */

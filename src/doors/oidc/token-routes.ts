@@ -7,6 +7,7 @@ import type { ClientSettings } from '../../platform/config/oidc.js';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import { toFault } from '../http/faults.js';
+import { failing } from '../http/listener.js';
 import { limiter, networkOf } from '../web/limits.js';
 import { ROUTES } from './configuration.js';
 import type { Answer, Engine } from './engine.js';
@@ -89,10 +90,8 @@ export function tokenRoutes(routes: FastifyInstance, services: OidcServices, eng
 
   routes.setErrorHandler((error, request, reply) => {
     const fault = toFault(error);
-    request.faultCode = fault.code;
-    if (fault.status >= 500) services.log.error({ requestId: request.id, err: fault }, 'request failed');
     const isPassing = fault.status === 429 || fault.status === 503;
-    return reply.code(fault.status).send({
+    return failing(services, reply, fault).send({
       error: isPassing ? 'temporarily_unavailable' : fault.status >= 500 ? 'server_error' : 'invalid_request',
       error_description: `${fault.code} ${request.id}`,
     });

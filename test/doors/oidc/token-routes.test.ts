@@ -1,5 +1,7 @@
-import { beforeAll, describe, expect, test } from 'vitest';
+import { beforeAll, describe, expect, test, vi } from 'vitest';
+import { OidcSigner } from '../../../src/domain/oidc/signer.js';
 import { HOUR, MINUTE } from '../../../src/platform/clock.js';
+import { Fault } from '../../../src/platform/errors.js';
 import { Browser } from '../../support/browser.js';
 import { databases } from '../../support/databases.js';
 import { APP } from '../../support/login.js';
@@ -161,6 +163,17 @@ describe('with a proxy in front', () => {
     expect(Object.keys(await scrape(world)).join()).toMatch(
       /route="\/sas\/oidc\/token",status="400",code="oidc-refused"/,
     );
+  });
+
+  test('an outage is JSON too, and says when to try again', async () => {
+    const outage = new Fault('database-unavailable', 'The database is down.');
+    const keys = vi.spyOn(OidcSigner.prototype, 'publicKeys').mockRejectedValue(outage);
+    const answer = await world.client.call('/jwks').finally(() => keys.mockRestore());
+    expect([...refusal(answer), answer.headers['retry-after']]).toEqual([
+      503,
+      'temporarily_unavailable',
+      '5',
+    ]);
   });
 
   test('over the rate limit, or with another kind of body, the answer is still JSON', async () => {
