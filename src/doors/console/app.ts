@@ -7,9 +7,9 @@ import { prefixOf } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
 import { brandOf } from '../http/brand.js';
-import { hashSource } from '../http/csp.js';
+import { strictPolicy } from '../http/csp.js';
+import { HTML_TYPE } from '../http/html.js';
 import { createListener } from '../http/listener.js';
-import { HTML_TYPE } from '../web/pages.js';
 import { actionRoutes } from './action-routes.js';
 import { createChecks } from './checks.js';
 import { cookiesOf } from './cookies.js';
@@ -30,14 +30,7 @@ declare module 'fastify' {
 
 const HEADERS = {
   'cache-control': 'no-store',
-  'content-security-policy': [
-    "default-src 'none'",
-    `style-src ${hashSource(STYLE)}`,
-    'img-src data:',
-    "form-action 'self'",
-    "frame-ancestors 'none'",
-    "base-uri 'none'",
-  ].join('; '),
+  'content-security-policy': strictPolicy(STYLE, 'img-src data:', "form-action 'self'"),
   'cross-origin-opener-policy': 'same-origin',
   'referrer-policy': 'same-origin',
   'x-content-type-options': 'nosniff',
@@ -51,6 +44,7 @@ export async function buildConsoleApp(
   const { config, settings, clock, examine } = services;
   const cookies = cookiesOf(settings);
   const checks = examine && createChecks(services, examine);
+  // The logo is read now, and not by the first page.
   brandOf(config.app);
 
   function viewOf(request: FastifyRequest): View {

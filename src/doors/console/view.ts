@@ -8,7 +8,7 @@ import { Fault } from '../../platform/errors.js';
 import { cleanText, isRecord, isStorable } from '../../platform/text/clean.js';
 import { rawQuery } from '../http/query.js';
 
-export type Language = 'fr' | 'en';
+type Language = 'fr' | 'en';
 
 /** A text in both languages, side by side so that neither can be forgotten. */
 export type Phrase = readonly [fr: string, en: string];

@@ -7,7 +7,7 @@ import { cleanText } from '../../platform/text/clean.js';
 import { readTime, zoneNamed } from '../../platform/text/times.js';
 import { strictPairs } from '../http/query.js';
 
-export type Searched = 'Slot' | 'Schedule';
+type Searched = 'Slot' | 'Schedule';
 
 const MAX_IDS = 25;
 

@@ -16,3 +16,5 @@ function render(content: Content): string {
 export function html(parts: TemplateStringsArray, ...values: Content[]): Html {
   return new Html(parts.map((part, index) => part + render(values[index])).join(''));
 }
+
+export const HTML_TYPE = 'text/html; charset=utf-8';

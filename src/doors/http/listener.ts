@@ -17,7 +17,7 @@ declare module 'fastify' {
   }
 }
 
-export interface ListenerOptions {
+interface ListenerOptions {
   name: 'fhir' | 'web' | 'api' | 'console';
   https?: ServerOptions;
   trustedProxies?: string[];

@@ -6,16 +6,17 @@ import { chooseProvider, destinationOf } from '../../domain/oidc/authorize.js';
 import type { ClientRequest } from '../../domain/sessions/tickets.js';
 import type { ClientSettings } from '../../platform/config/oidc.js';
 import { Fault } from '../../platform/errors.js';
+import { HTML_TYPE } from '../http/html.js';
 import { occasionOf } from '../http/listener.js';
 import { bindBrowser } from '../web/cookies.js';
 import { limiter, networkOf } from '../web/limits.js';
-import { refusePrefetch } from '../web/login-routes.js';
-import { contentSecurityPolicy, HTML_TYPE } from '../web/pages.js';
+import { contentSecurityPolicy } from '../web/pages.js';
+import { refusePrefetch } from '../web/prefetch.js';
 import { queryOf } from '../web/urls.js';
 import { ROUTES } from './configuration.js';
 import type { Engine } from './engine.js';
-import { badRequestPage, noticePage, POSTING_POLICY, postingPage } from './pages.js';
-import { noteRefusal, parametersOf, unverifiedClaims } from './requests.js';
+import { noticePage, POSTING_POLICY, postingPage } from './pages.js';
+import { noteRefusal, parametersOf, showRefusal, unverifiedClaims } from './requests.js';
 import type { OidcServices } from './services.js';
 
 type Parameters = ClientRequest['parameters'];
@@ -50,14 +51,9 @@ export function authorizeRoutes(routes: FastifyInstance, services: OidcServices,
     const parameters = keep(given);
     const hinted = unverifiedClaims(given.get('id_token_hint')).sub;
     const client = clients.get(parameters.client_id);
-    const stop = (error: string, cause: string): FastifyReply => {
-      noteRefusal(services, request, { clientId: client?.clientId, error, cause });
-      return reply
-        .code(400)
-        .type(HTML_TYPE)
-        .send(badRequestPage(request.id, `${error}: ${cause}`, services.app));
-    };
-    if (String(new URLSearchParams(keep(given) as Record<string, string>)).length > MAX_LENGTH)
+    const stop = (error: string, cause: string): FastifyReply =>
+      showRefusal(services, reply, { clientId: client?.clientId, error, cause });
+    if (String(new URLSearchParams(parameters as Record<string, string>)).length > MAX_LENGTH)
       return stop('invalid_request', `the parameters are over ${MAX_LENGTH} characters`);
 
     // oidc-provider would answer these two from a session of its own. The provider is asked instead.

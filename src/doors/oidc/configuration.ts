@@ -80,8 +80,11 @@ export function configurationOf(services: OidcServices, key: PrivateKey): Config
       Session: 1,
     },
     features: {
-      ...{ devInteractions: off, dPoP: off, pushedAuthorizationRequests: off },
-      ...{ resourceIndicators: off, rpInitiatedLogout: off },
+      devInteractions: off,
+      dPoP: off,
+      pushedAuthorizationRequests: off,
+      resourceIndicators: off,
+      rpInitiatedLogout: off,
       jwtUserinfo: { enabled: true },
     },
     discovery: {

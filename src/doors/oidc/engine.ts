@@ -7,7 +7,7 @@ import { OidcProvider } from '../../platform/oidc-provider.js';
 import { configurationOf } from './configuration.js';
 import type { OidcServices } from './services.js';
 
-export interface Question {
+interface Question {
   method: string;
   /** Under the issuer, with its query. */
   url: string;
@@ -48,8 +48,12 @@ function handlerOf(provider: Provider): Handler {
 }
 
 function requestOf(issuer: URL, { method, url, authorization, form }: Question): IncomingMessage {
-  const request = Object.assign(new IncomingMessage(new Socket()), { method, url, complete: true });
-  Object.assign(request, { baseUrl: issuer.pathname });
+  const request = Object.assign(new IncomingMessage(new Socket()), {
+    method,
+    url,
+    complete: true,
+    baseUrl: issuer.pathname,
+  });
   request.headers = {
     host: issuer.host,
     'x-forwarded-proto': issuer.protocol.slice(0, -1),

@@ -4,13 +4,13 @@ import type { Browser } from '../../domain/logins/browser.js';
 import { linkTo, withParameters } from '../../domain/logins/links.js';
 import { logOut, providerLogoutUrl } from '../../domain/logins/logout.js';
 import type { ClientSettings } from '../../platform/config/oidc.js';
+import { HTML_TYPE } from '../http/html.js';
 import { occasionOf } from '../http/listener.js';
 import { ATTRIBUTES, browserOf } from '../web/cookies.js';
 import { limiter } from '../web/limits.js';
-import { HTML_TYPE, logoutPage } from '../web/pages.js';
+import { logoutPage } from '../web/pages.js';
 import { queryOf } from '../web/urls.js';
-import { badRequestPage } from './pages.js';
-import { noteRefusal, parametersOf, unverifiedClaims } from './requests.js';
+import { parametersOf, showRefusal, unverifiedClaims } from './requests.js';
 import type { OidcServices } from './services.js';
 
 /** Where to go on, once the provider has logged the user out too. */
@@ -70,13 +70,8 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
     return reply.redirect(atProvider ?? onward, 303);
   }
 
-  function stop(request: FastifyRequest, reply: FastifyReply, cause: string): FastifyReply {
-    noteRefusal(services, request, { clientId: undefined, error: 'invalid_request', cause });
-    return reply
-      .code(400)
-      .type(HTML_TYPE)
-      .send(badRequestPage(request.id, `invalid_request: ${cause}`, services.app));
-  }
+  const stop = (reply: FastifyReply, cause: string): FastifyReply =>
+    showRefusal(services, reply, { error: 'invalid_request', cause });
 
   routes.route({
     method: ['GET', 'POST'],
@@ -86,7 +81,7 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
     async handler(request, reply) {
       const given = parametersOf(request);
       const logout = readLogout(services, given);
-      if (typeof logout === 'string') return stop(request, reply, logout);
+      if (typeof logout === 'string') return stop(reply, logout);
       const hint = given.get('id_token_hint');
       const browser = await hintedBrowser(logout, hint);
       // A form from another site comes without the cookie, which the way through the provider needs. A GET has it.
@@ -106,7 +101,7 @@ export function logoutRoutes(routes: FastifyInstance, services: OidcServices): v
 
   routes.post('/logout/confirm', { onRequest: limited }, (request, reply) => {
     const logout = readLogout(services, queryOf(request));
-    if (typeof logout === 'string') return stop(request, reply, logout);
+    if (typeof logout === 'string') return stop(reply, logout);
     const { origin = new URL(issuer).origin } = request.headers;
     if (origin !== new URL(issuer).origin)
       return reply.redirect(linkTo(services, '/oidc/logout', logout.parameters), 303);

@@ -2,7 +2,7 @@ import type { Posting } from '../../domain/oidc/answers.js';
 import type { Branded } from '../http/brand.js';
 import { hashSource } from '../http/csp.js';
 import { Html, html } from '../http/html.js';
-import { page } from '../web/pages.js';
+import { page, referenceLine } from '../web/pages.js';
 
 const SUBMIT = 'document.forms[0].submit()';
 
@@ -11,21 +11,18 @@ export const POSTING_POLICY = `script-src ${hashSource(SUBMIT)}`;
 
 export function postingPage({ postTo, fields }: Posting, app: Branded): string {
   const inputs = Object.entries(fields).map(
-    ([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`.markup,
+    ([name, value]) => html`<input type="hidden" name="${name}" value="${value}" />`,
   );
   return page(
     'Retour au service',
     html`<form method="post" action="${postTo}" class="actions">
-        ${new Html(inputs.join(''))}
+        ${inputs}
         <button>Continuer</button>
       </form>
       ${new Html(`<script>${SUBMIT}</script>`)}`,
     app,
   );
 }
-
-const referenceLine = (reference: string): Html =>
-  html`<p class="note">Référence à donner à l’assistance&nbsp;: <strong>${reference}</strong></p>`;
 
 /** For a request that cannot be answered at its redirect URI. `cause` is for whoever set the client up. */
 export function badRequestPage(reference: string, cause: string, app: Branded): string {

@@ -1,6 +1,8 @@
-import type { FastifyRequest } from 'fastify';
+import type { FastifyReply, FastifyRequest } from 'fastify';
 import { decodeJwt, type JWTPayload } from 'jose';
+import { HTML_TYPE } from '../http/html.js';
 import { queryOf } from '../web/urls.js';
+import { badRequestPage } from './pages.js';
 import type { OidcServices } from './services.js';
 
 export const formOf = ({ body }: FastifyRequest): string => (typeof body === 'string' ? body : '');
@@ -20,14 +22,24 @@ export function unverifiedClaims(token: string | null): JWTPayload {
   }
 }
 
+interface Refusal {
+  clientId?: string;
+  /** OAuth's code. */
+  error: string;
+  cause: string | undefined;
+}
+
 /** A client is told little, as the protocol wants. Whoever sets it up finds the cause in the log. */
-export function noteRefusal(
-  { log }: OidcServices,
-  request: FastifyRequest,
-  about: { clientId: string | undefined; error: string; cause: string | undefined },
-): void {
+export function noteRefusal({ log }: OidcServices, request: FastifyRequest, refusal: Refusal): void {
   request.faultCode = 'oidc-refused';
   // What stands between quotes may come from the request.
-  const cause = about.cause?.replace(/['"].*['"]/s, '…').slice(0, 120);
-  log.info({ requestId: request.id, ...about, cause }, 'an OpenID Connect request was refused');
+  const cause = refusal.cause?.replace(/['"].*['"]/s, '…').slice(0, 120);
+  log.info({ requestId: request.id, ...refusal, cause }, 'an OpenID Connect request was refused');
+}
+
+/** Shows a refusal to the browser, when there is no registered address to send it to. */
+export function showRefusal(services: OidcServices, reply: FastifyReply, refusal: Refusal): FastifyReply {
+  noteRefusal(services, reply.request, refusal);
+  const page = badRequestPage(reply.request.id, `${refusal.error}: ${refusal.cause}`, services.app);
+  return reply.code(400).type(HTML_TYPE).send(page);
 }

@@ -9,11 +9,12 @@ import type { ClientRequest } from '../../domain/sessions/tickets.js';
 import { MINUTE } from '../../platform/clock.js';
 import { prefixOf } from '../../platform/config/addresses.js';
 import type { Fault } from '../../platform/errors.js';
+import { HTML_TYPE } from '../http/html.js';
 import { createListener, occasionOf } from '../http/listener.js';
 import { forwardAuthRoutes } from './forward-auth.js';
 import { loginRoutes } from './login-routes.js';
 import { backchannelLogoutRoute, logoutRoutes } from './logout-routes.js';
-import { contentSecurityPolicy, failurePage, HTML_TYPE } from './pages.js';
+import { contentSecurityPolicy, failurePage } from './pages.js';
 import type { WebServices } from './services.js';
 import { type Site, siteReader } from './site.js';
 
@@ -57,10 +58,8 @@ export function buildWebApp(services: WebServices, tls?: ServerOptions): Fastify
       person,
       clientId: request.client?.parameters.client_id,
     };
-    const [at, event] = [
-      occasionOf(request, clock),
-      { type: 'login.refused', accountId, person, data } as const,
-    ];
+    const at = occasionOf(request, clock);
+    const event = { type: 'login.refused', accountId, person, data } as const;
     await (person === undefined ? strangers.record(at, code, event) : recordRefusal(store, log, at, event));
     reply.header(
       'location',

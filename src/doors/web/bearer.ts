@@ -6,7 +6,7 @@ import type { LoginServices } from '../../domain/logins/services.js';
 import { Fault } from '../../platform/errors.js';
 import { occasionOf } from '../http/listener.js';
 
-export type BearerReader = (request: FastifyRequest, reply: FastifyReply) => Promise<Identity | undefined>;
+type BearerReader = (request: FastifyRequest, reply: FastifyReply) => Promise<Identity | undefined>;
 
 /** Reads `Authorization: Bearer` at /auth. With no identity to give, it puts RFC 6750's challenge on the reply. */
 export function bearerReader(services: LoginServices): BearerReader {

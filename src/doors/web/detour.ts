@@ -22,11 +22,9 @@ export async function detour(
   reply: FastifyReply,
   { provider, destination }: Pick<Departure, 'provider' | 'destination'>,
 ): Promise<Next | Destination> {
-  const [query, origin, stepped] = [
-    queryOf(request),
-    originOf(destination),
-    needsStep(services, originOf(destination)),
-  ];
+  const query = queryOf(request);
+  const origin = originOf(destination);
+  const stepped = needsStep(services, origin);
   const here = request.awayAt?.isApp ? request.awayAt.origin : undefined;
   if (here === undefined) {
     if (!stepped) return destination;

@@ -10,12 +10,14 @@ import { acceptTerms, declineTerms, loginAgain } from '../../domain/logins/terms
 import { type Destination, originOf } from '../../domain/sessions/tickets.js';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
+import { HTML_TYPE } from '../http/html.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
 import { bindBrowser, browserOf, lastOrigin, rememberOrigin, setSessionCookie } from './cookies.js';
 import { detour } from './detour.js';
 import { limiter, networkOf } from './limits.js';
-import { HTML_TYPE, termsPage } from './pages.js';
+import { termsPage } from './pages.js';
+import { refusePrefetch } from './prefetch.js';
 import { queryOf, readLoginRequest } from './urls.js';
 
 function proceed(reply: FastifyReply, { location, cookie }: Next): FastifyReply {
@@ -31,12 +33,6 @@ function note(
   request.providerName = attempt.provider.settings.name;
   request.client = attempt.destination.client;
   request.appOrigin = request.client ? undefined : originOf(attempt.destination);
-}
-
-/** A browser throws a refused prefetch away, and asks again if the user does click. */
-export async function refusePrefetch({ headers }: FastifyRequest, reply: FastifyReply): Promise<void> {
-  const purposes = [headers['sec-purpose'], headers.purpose, headers['x-purpose'], headers['x-moz']];
-  if (/prefetch|preview/i.test(purposes.join())) await reply.code(403).send();
 }
 
 export function loginRoutes(routes: FastifyInstance, services: LoginServices): void {

@@ -5,10 +5,11 @@ import { afterLogout, logOut } from '../../domain/logins/logout.js';
 import type { LoginServices } from '../../domain/logins/services.js';
 import { Fault } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
+import { HTML_TYPE } from '../http/html.js';
 import { occasionOf } from '../http/listener.js';
 import { browserOf, clearSessionCookie, lastOrigin, sessionCookie } from './cookies.js';
 import { limiter } from './limits.js';
-import { HTML_TYPE, logoutPage } from './pages.js';
+import { logoutPage } from './pages.js';
 import { appOriginOf, queryOf } from './urls.js';
 
 export function logoutRoutes(routes: FastifyInstance, services: LoginServices): void {

@@ -1,6 +1,6 @@
 import { isLoopbackUrl } from '../../platform/config/addresses.js';
 import { type Brand, type Branded, brandOf } from '../http/brand.js';
-import { hashSource } from '../http/csp.js';
+import { strictPolicy } from '../http/csp.js';
 import { Html, html } from '../http/html.js';
 
 const STYLE = `
@@ -29,14 +29,8 @@ button:hover{border-color:#0e2f6b;background:#0e2f6b;color:#fff}
  */
 export function contentSecurityPolicy(webUrl: string, app?: Branded): string {
   const loopback = isLoopbackUrl(webUrl) ? ' http://localhost:* http://*.localhost:* http://127.0.0.1:*' : '';
-  return [
-    "default-src 'none'",
-    `style-src ${hashSource(STYLE)}`,
-    ...(brandOf(app).logoUrl ? ['img-src data:'] : []),
-    `form-action 'self' https:${loopback}`,
-    "frame-ancestors 'none'",
-    "base-uri 'none'",
-  ].join('; ');
+  const images = brandOf(app).logoUrl ? ['img-src data:'] : [];
+  return strictPolicy(STYLE, ...images, `form-action 'self' https:${loopback}`);
 }
 
 function supportLine({ email, phone, url }: Brand['support'] = {}): Html | false {
@@ -107,6 +101,9 @@ export function logoutPage(action: string, appUrl: string, app?: Branded): strin
   );
 }
 
+export const referenceLine = (reference: string): Html =>
+  html`<p class="note">Référence à donner à l’assistance&nbsp;: <strong>${reference}</strong></p>`;
+
 const FAILURES: Record<number, [title: string, advice: string]> = {
   303: ['Connexion refusée', 'Votre connexion n’a pas abouti.'],
   404: ['Page introuvable', 'Cette adresse ne correspond à aucune page.'],
@@ -126,10 +123,8 @@ export function failurePage(status: number, reference: string, loginUrl: string,
   return page(
     title,
     html`<p>${advice}</p>
-      <p class="note">Référence à donner à l’assistance&nbsp;: <strong>${reference}</strong></p>
+      ${referenceLine(reference)}
       <p class="actions"><a href="${loginUrl}">Aller à la page de connexion</a></p>`,
     app,
   );
 }
-
-export const HTML_TYPE = 'text/html; charset=utf-8';

@@ -2,7 +2,7 @@ import type { RequestListener } from 'node:http';
 import cookie from '@fastify/cookie';
 import formbody from '@fastify/formbody';
 import Fastify, { type FastifyError } from 'fastify';
-import { HTML_TYPE } from '../../doors/web/pages.js';
+import { HTML_TYPE } from '../../doors/http/html.js';
 import { explain } from '../../platform/errors.js';
 import { guard } from './guard.js';
 import { homeRoutes } from './home-routes.js';
