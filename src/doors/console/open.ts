@@ -6,10 +6,8 @@ import { OidcClient } from '../../partners/providers/provider.js';
 import type { ConsoleConfig } from '../../platform/config/console-schema.js';
 import { consoleUrl } from '../../platform/config/console.js';
 import { providersOf } from '../../platform/config/providers.js';
-import type { SasConfig } from '../../platform/config/schema.js';
 import { ServerTls } from '../../platform/pki/server-tls.js';
 import { putSetting } from '../../platform/store/settings.js';
-import { environmentOf } from '../fhir/admit.js';
 import { buildConsoleApp } from './app.js';
 import type { ConsoleServices } from './services.js';
 
@@ -29,8 +27,8 @@ export async function createConsole(
   if (tls) watched.certificates.push(tls);
 
   const noteContact = contactRecorder(services);
-  fhir?.addHook('onResponse', ({ environment, certificate }, _reply, done) => {
-    if (environment && certificate) noteContact(environmentOf(config as SasConfig, certificate));
+  fhir?.addHook('onResponse', ({ caller }, _reply, done) => {
+    if (caller) noteContact(caller);
     done();
   });
 

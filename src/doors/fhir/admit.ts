@@ -7,7 +7,9 @@ import { certificateReader } from './presented-certificate.js';
 
 declare module 'fastify' {
   interface FastifyRequest {
-    /** On the fhir listener: the environment whose accounts the caller works on. Empty until it is admitted. */
+    /** On the fhir listener: the environment that calls. Empty until it is admitted. */
+    caller: string;
+    /** On the fhir listener: the environment whose accounts the caller works on: its own, unless it shares another's. */
     environment: string;
     /** On the fhir listener: the certificate that the caller presented, trusted or not. */
     certificate: Examined | undefined;
@@ -15,7 +17,7 @@ declare module 'fastify' {
 }
 
 /** Who calls. The CN and an OU must both be those of one entry: an OU is shared by unrelated services. */
-export function environmentOf(config: SasConfig, { commonNames, units, subject }: Examined): string {
+function environmentOf(config: SasConfig, { commonNames, units, subject }: Examined): string {
   const [name, second] = Object.entries(config.sas)
     .filter(([, { clients }]) =>
       clients.some(({ cn, ou }) => commonNames.length === 1 && commonNames[0] === cn && units.includes(ou)),
@@ -35,6 +37,7 @@ export function admission(config: SasConfig, trust: Trust): (request: FastifyReq
       throw new Fault('certificate-missing', 'A client certificate is required (mutual TLS).');
     request.certificate = trust.examine(base64);
     trust.verify(request.certificate);
-    request.environment = accountsOf(config, environmentOf(config, request.certificate));
+    request.caller = environmentOf(config, request.certificate);
+    request.environment = accountsOf(config, request.caller);
   };
 }

@@ -65,6 +65,7 @@ export function buildFhirApp(services: FhirServices, trust: Trust, tls?: ServerO
   // A certificate with a bad signature leaves an error in OpenSSL's queue, on which Node would drop a TLS 1.2
   // connection before its 403. Reading the certificate as the handshake ends clears the queue.
   app.server.on('secureConnection', fromConnection);
+  app.decorateRequest('caller', '');
   app.decorateRequest('environment', '');
   app.decorateRequest('certificate', undefined);
   app.addHook('onRequest', (request, reply, done) => {

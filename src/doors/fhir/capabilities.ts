@@ -2,7 +2,7 @@ import type { CapabilityStatement, CapabilityStatementRestResource } from 'fhir/
 import { PROFILES } from '../../domain/slots/terminology.js';
 import { under } from '../../platform/config/addresses.js';
 import type { SasConfig } from '../../platform/config/schema.js';
-import { capabilityStatement } from './resources.js';
+import { readPackageJson, version } from '../../platform/package.js';
 
 const SLOT: CapabilityStatementRestResource = { type: 'Slot', interaction: [{ code: 'search-type' }] };
 
@@ -49,7 +49,11 @@ const SLOT_SEARCHES: CapabilityStatementRestResource[] = [
 
 /** What this configuration serves. */
 export function capabilitiesOf({ fhir, app }: SasConfig): CapabilityStatement {
-  const statement = capabilityStatement(under(fhir.baseUrl, ''));
+  const statement = {
+    ...readPackageJson<CapabilityStatement>('profiles/capability-statement.json'),
+    software: { name: 'sas-gateway', version },
+    implementation: { description: 'Regulator accounts from the SAS', url: under(fhir.baseUrl, '') },
+  };
   if (!app?.slots && !fhir.upstream) return statement;
   const searches = app?.slots
     ? SLOT_SEARCHES

@@ -11,6 +11,8 @@ export const SEARCH_PARAMETERS = ['identifier', 'email', 'active', '_id'];
 
 export const invalid = (text: string): Fault => new Fault('criterion-invalid', text);
 
+export const quoted = (text: string): string => JSON.stringify(text.slice(0, 64));
+
 /**
  * Each allowed parameter once. One that was ignored would widen a search, or aim a write at someone else, so only a
  * reader who asks for it is `lenient`. FHIR has an unsupported modifier refused even then.
@@ -26,7 +28,7 @@ export function readParameters(query: string, allowed: string[], lenient = false
     if (lenient && (value === '' || !allowed.includes(name.replace(/:.*/s, '')))) continue;
     if (!allowed.includes(name)) {
       const offered = allowed.length > 0 ? `Use ${allowed.join(', ')}.` : 'This route takes none.';
-      throw invalid(`The parameter ${JSON.stringify(name.slice(0, 64))} is not supported. ${offered}`);
+      throw invalid(`The parameter ${quoted(name)} is not supported. ${offered}`);
     }
     if (parameters.has(name) && name !== '_lastUpdated')
       throw invalid(`The parameter ${name} is given twice: a list is ambiguous.`);

@@ -6,17 +6,10 @@ import { Fault } from '../../platform/errors.js';
 import { rawQuery } from '../http/query.js';
 import { capabilitiesOf } from './capabilities.js';
 import { type Parameters, readParameters, readWholeNumber, SEARCH_PARAMETERS } from './criteria.js';
-import {
-  accountResource,
-  bundle,
-  etagOf,
-  historyEntry,
-  searchEntry,
-  type Subset,
-  urlOf,
-} from './resources.js';
+import { accountResource, bundle, historyEntry, searchEntry, type Subset, urlOf } from './resources.js';
 import { isSortable, pageQuery, readChoice, readSearchFilter, readSpan, readSubset } from './search.js';
 import type { FhirServices } from './services.js';
+import { readVersions, withVersion } from './versions.js';
 
 interface Instance {
   Params: { id: string; version?: string };
@@ -34,18 +27,6 @@ function parametersOf(request: FastifyRequest, allowed: string[]): Parameters {
   if (form && !/^application\/x-www-form-urlencoded\b/i.test(request.headers['content-type'] ?? ''))
     throw new Fault('media-type-unsupported', "A search's body is application/x-www-form-urlencoded.");
   return readParameters(`${rawQuery(request.url)}&${form}`, allowed, isLenient(request));
-}
-
-/** What If-Match or If-None-Match names. A tag that is no version matches none. */
-export function readVersions(header: string | undefined): number[] | 'any' | undefined {
-  if (header === '*') return 'any';
-  return header?.split(',').map((tag) => Number(/^\s*(?:W\/)?"?(\d+)"?\s*$/.exec(tag)?.[1]));
-}
-
-export function withVersion(reply: FastifyReply, account: Account): FastifyReply {
-  return reply
-    .header('etag', etagOf(account))
-    .header('last-modified', new Date(account.updatedAt).toUTCString());
 }
 
 function sendVersion(

@@ -1,9 +1,9 @@
-import type { Bundle, BundleEntry, CapabilityStatement, OperationOutcome, Practitioner } from 'fhir/r4.js';
+import type { Bundle, BundleEntry, OperationOutcome, Practitioner } from 'fhir/r4.js';
 import { type Account, isActiveAtSas } from '../../domain/accounts/account.js';
 import { identifiersOf, type Regulator } from '../../domain/accounts/rules.js';
 import { SAS_SOURCE, SYSTEMS } from '../../domain/accounts/systems.js';
 import type { Fault } from '../../platform/errors.js';
-import { readPackageJson, version } from '../../platform/package.js';
+import { etagOf } from './versions.js';
 
 const PROFILE = 'https://interop.esante.gouv.fr/ig/fhir/sas/StructureDefinition/FrPractitionerRegul';
 const TYPE_SYSTEM = 'http://interopsante.org/fhir/CodeSystem/fr-v2-0203';
@@ -40,8 +40,6 @@ export function accountResource(account: Account): Practitioner {
     ...content,
   };
 }
-
-export const etagOf = (account: Account): string => `W/"${account.version}"`;
 
 export const urlOf = (base: string, accountId: string): string => `${base}/Practitioner/${accountId}`;
 
@@ -101,12 +99,4 @@ export function bundle(
 ): Bundle {
   const link = Object.entries(links).flatMap(([relation, url]) => (url ? { relation, url } : []));
   return { resourceType: 'Bundle', type, total, link, ...(entry.length > 0 && { entry }) };
-}
-
-export function capabilityStatement(base: string): CapabilityStatement {
-  return {
-    ...readPackageJson<CapabilityStatement>('profiles/capability-statement.json'),
-    software: { name: 'sas-gateway', version },
-    implementation: { description: 'Regulator accounts from the SAS', url: base },
-  };
 }

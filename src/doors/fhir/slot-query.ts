@@ -6,6 +6,7 @@ import { Fault } from '../../platform/errors.js';
 import { cleanText } from '../../platform/text/clean.js';
 import { readTime, zoneNamed } from '../../platform/text/times.js';
 import { strictPairs } from '../http/query.js';
+import { invalid, quoted } from './criteria.js';
 
 type Searched = 'Slot' | 'Schedule';
 
@@ -33,9 +34,6 @@ const CRITERIA = {
 
 /** These filter nothing: a bundle is never paged, and always holds all that its flow includes. */
 const HARMLESS = /^_((rev)?include(:iterate|:recurse)?|count|format|pretty|sort|total)$/;
-
-const invalid = (text: string): Fault => new Fault('criterion-invalid', text);
-const quoted = (text: string): string => JSON.stringify(text.slice(0, 64));
 
 function readBound(name: string, values: string[], prefix: 'ge' | 'le'): number {
   const [value, second] = values.filter((text) => text.startsWith(prefix));

@@ -12,11 +12,9 @@ import { identifierSystemOf } from '../../platform/config/booking.js';
 import { appUrlMatcher } from '../../platform/config/origins.js';
 import type { AppConfig, SlotsConfig } from '../../platform/config/schema.js';
 import { Fault } from '../../platform/errors.js';
-import type { Examined } from '../../platform/pki/client-certificate.js';
 import { zoneNamed } from '../../platform/text/times.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
-import { environmentOf } from './admit.js';
 import type { FhirServices } from './services.js';
 import { readSlotQuery } from './slot-query.js';
 
@@ -43,12 +41,10 @@ export function slotRoutes(
   async function agendasFor(asked: Search, request: FastifyRequest): Promise<ReadAgenda[]> {
     // Nothing in the past is free, whatever state the app is in.
     if (asked.to <= clock()) return [];
-    // Not request.environment, which names the one whose accounts the caller shares.
-    const environment = environmentOf(config, request.certificate as Examined);
-    const answer = await source.ask(slotRequest(asked, environment, settings.zone), request.id);
+    const answer = await source.ask(slotRequest(asked, request.caller, settings.zone), request.id);
     const search = { ...asked, from: Math.max(asked.from, clock() + 1) };
     const reading = readAnswer(answer, { ...settings, search });
-    await recordFaults(reading, environment, occasionOf(request, clock));
+    await recordFaults(reading, request.caller, occasionOf(request, clock));
     if (reading.agendas.length > 0 || !reading.lostSlots) return reading.agendas;
     // An empty bundle would tell the regulator that no doctor is free.
     const causes = reading.faults.filter(({ dropped }) => dropped !== 'value').slice(0, 5);

@@ -7,11 +7,11 @@ import { declaredCharset, decodeText } from '../../platform/text/decode.js';
 import { parseJson } from '../../platform/text/json.js';
 import { occasionOf } from '../http/listener.js';
 import { rawQuery } from '../http/query.js';
-import { readCriterion, readFilter, readParameters, SEARCH_PARAMETERS } from './criteria.js';
+import { invalid, readCriterion, readFilter, readParameters, SEARCH_PARAMETERS } from './criteria.js';
 import { readPractitioner } from './read-practitioner.js';
-import { readVersions, withVersion } from './read-routes.js';
 import { accountResource, successOutcome, urlOf } from './resources.js';
 import type { FhirServices } from './services.js';
+import { readVersions, withVersion } from './versions.js';
 
 const READ = ['GET', 'HEAD'];
 const METHODS = {
@@ -38,7 +38,7 @@ function readIfNoneExist({ headers }: FastifyRequest): AccountFilter | undefined
   // Some clients put the resource type, or the whole URL, before the query.
   const query = String(headers['if-none-exist']).replace(/^[^=]*\?/, '');
   const parameters = readParameters(query, SEARCH_PARAMETERS);
-  if (parameters.size === 0) throw new Fault('criterion-invalid', 'If-None-Exist is empty.');
+  if (parameters.size === 0) throw invalid('If-None-Exist is empty.');
   return readFilter(parameters);
 }
 
