@@ -10,6 +10,14 @@ import type { Services } from '../platform/services.js';
 import type { Cleanups } from './cleanups.js';
 import type { Parts } from './parts.js';
 
+export interface Addresses {
+  /** Without `fhir`, it is ''. */
+  fhir: string;
+  api: string;
+  web?: string;
+  console?: string;
+}
+
 /** How long shutdown waits for the requests in progress on each listener. All must fit in `serve`'s 25 s. */
 const drainMs = (key: string): number => (key === 'console' ? 1 : 7) * SECOND;
 
@@ -42,7 +50,7 @@ export async function openListeners(
   { fhir, logins, webTls, connectors, destinations, watched }: Parts,
   { isUp, examine }: { isUp: () => boolean; examine?: Examine },
   cleanups: Cleanups,
-): Promise<{ fhir: string; api: string; web?: string; console?: string }> {
+): Promise<Addresses> {
   const { config } = services;
   const fhirApp = fhir?.build();
   const parts = { ...services, watched, destinations, examine };

@@ -1,6 +1,5 @@
 // The optional parts. Each is loaded only if the configuration asks for it.
 import type { Destination } from '../domain/outbox/destination.js';
-import type { Watched } from '../doors/api/gauges.js';
 import type { FhirDoor } from '../doors/fhir/door.js';
 import type { WebServices } from '../doors/web/services.js';
 import { webhooks } from '../partners/app/webhooks.js';
@@ -8,6 +7,7 @@ import type { connect } from '../partners/viatrajectoire/connectors.js';
 import type { Outbound } from '../platform/outbound/client.js';
 import { Reloader } from '../platform/pki/reload.js';
 import { ServerTls } from '../platform/pki/server-tls.js';
+import type { Watched } from '../platform/pki/watched.js';
 import type { Services } from '../platform/services.js';
 import type { Cleanups } from './cleanups.js';
 

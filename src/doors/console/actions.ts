@@ -9,8 +9,8 @@ import { WEBHOOKS } from '../../domain/outbox/destination.js';
 import { endSessions } from '../../domain/sessions/end.js';
 import { Fault } from '../../platform/errors.js';
 import type { AccountRow, Db, EventRow } from '../../platform/store/dialect.js';
-import { accountOf, eventIdOf } from './page-routes.js';
 import type { ConsoleServices } from './services.js';
+import { accountOf, eventIdOf } from './targets.js';
 import type { ActionName } from './words/actions.js';
 
 export interface Proposal {
@@ -46,7 +46,9 @@ const onWebhook =
       const event = await waitingEvent(db, eventIdOf(target) ?? 0);
       if (!event) return undefined;
       return {
-        ...{ back: '/deliveries', event, endsAccess: skips && WEBHOOKS.overtaking?.isUrgent(event) },
+        back: '/deliveries',
+        event,
+        endsAccess: skips && WEBHOOKS.overtaking?.isUrgent(event),
         account: await db.account.findUnique({ where: { id: event.accountId ?? '' } }),
         run: (at, vouched) => store.write((tx) => change(tx, event, at, vouched)),
       };

@@ -17,22 +17,10 @@ import { personLink } from './pages/parts.js';
 import { personPage } from './pages/person.js';
 import { searchPage } from './pages/search.js';
 import type { ConsoleServices } from './services.js';
+import { accountOf, eventIdOf } from './targets.js';
 import { field, type View, zoneOf } from './view.js';
 
 const ROWS = 50;
-
-/** An event's id, within what both databases take. */
-export function eventIdOf(text: string): number | undefined {
-  if (text === '') return undefined;
-  if (/^\d{1,10}$/.test(text) && Number(text) < 2 ** 31) return Number(text);
-  throw new Fault('request-malformed', 'This is not the number of an event.');
-}
-
-export async function accountOf(db: Db, id: string): Promise<AccountRow> {
-  const account = /^[\w-]{1,64}$/.test(id) && (await db.account.findUnique({ where: { id } }));
-  if (!account) throw new Fault('not-found', 'No account has this id.');
-  return account;
-}
 
 function accountsIn(db: Db, rows: { accountId: string | null }[]): Promise<AccountRow[]> {
   return db.account.findMany({ where: { id: { in: rows.flatMap(({ accountId }) => accountId ?? []) } } });
@@ -46,7 +34,8 @@ export function pageRoutes(routes: FastifyInstance, services: ConsoleServices, c
     return store.read(async (db) =>
       homePage(view, {
         ...(await activityOf(db, zoneOf(config), view.now)),
-        ...{ reports, watched },
+        reports,
+        watched,
         contacts: await contactsOf(db, config),
         webhooks: config.app?.webhook && (await backlog(db)),
         appointments: await standings(db, config),

@@ -1,8 +1,8 @@
 import type { Provider } from '../../domain/logins/provider.js';
 import type { Destination } from '../../domain/outbox/destination.js';
 import type { ConsoleConfig } from '../../platform/config/console-schema.js';
+import type { Watched } from '../../platform/pki/watched.js';
 import type { Services } from '../../platform/services.js';
-import type { Watched } from '../api/gauges.js';
 
 /** One line of `doctor`. */
 export interface Finding {

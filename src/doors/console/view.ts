@@ -59,7 +59,10 @@ export function createView(config: Config, language: Language, now: number, url 
   translated.set('lang', language === 'fr' ? 'en' : 'fr');
   const setting = { zone: zoneOf(config), locale: language === 'fr' ? 'fr-FR' : 'en-GB' };
   return {
-    ...{ config, language, now, translated: `?${translated.toString()}` },
+    config,
+    language,
+    now,
+    translated: `?${translated.toString()}`,
     // French punctuation must not be left alone on a line.
     t: (fr, en) => (language === 'fr' ? fr.replace(/ (?=[:?»])|(?<=«) /g, '\u00a0') : en),
     local: (time) => DateTime.fromJSDate(new Date(time), setting),

@@ -7,7 +7,7 @@ import type { View } from '../view.js';
 import { DELIVERY_STATES, EVENTS, say, STATUSES } from '../words/events.js';
 import { describe } from './events.js';
 import { page } from './layout.js';
-import { actionLink, ago, badge, card, english, note, table, when, who } from './parts.js';
+import { actionLink, ago, badge, card, type Cell, english, note, table, when, who } from './parts.js';
 
 interface Deliveries {
   webhooks: Page<PendingDelivery, number>;
@@ -23,6 +23,11 @@ export function reportState(
 ): Html {
   const tone = state === 'delivered' ? 'good' : lastError === null ? 'plain' : 'bad';
   return html`${badge(tone, say(view, DELIVERY_STATES, state))} ${note(english(lastError))}`;
+}
+
+function waitingTable({ t }: View, what: string, rows: Cell[][]): Cell {
+  const headings = [what, t('Personne', 'Person'), t('État', 'State'), t('Actions', 'Actions')];
+  return table(headings, rows, t('Rien n’est en attente.', 'Nothing is waiting.'));
 }
 
 function webhooksCard(view: View, { webhooks: { items, next }, accounts, lastTest }: Deliveries): Html {
@@ -48,15 +53,9 @@ function webhooksCard(view: View, { webhooks: { items, next }, accounts, lastTes
         </div>`,
     ];
   });
-  const headings = [
-    t('Événement', 'Event'),
-    t('Personne', 'Person'),
-    t('État', 'State'),
-    t('Actions', 'Actions'),
-  ];
   return card(
     title,
-    html`${table(headings, rows, t('Rien n’est en attente.', 'Nothing is waiting.'))}
+    html`${waitingTable(view, t('Événement', 'Event'), rows)}
     ${next && html`<a href="${link('/deliveries', { after: next })}">${t('Page suivante', 'Next page')}</a>`}
     ${lastTest && html`<div class="aside">${when(view, lastTest.time)} · ${describe(view, lastTest)}</div>`}`,
     html`<div class="row">
@@ -74,15 +73,9 @@ function appointmentsCard(view: View, { appointments, accounts, limit }: Deliver
     reportState(view, row),
     actionLink(view, 'retry-report', row.id, 'quiet small'),
   ]);
-  const headings = [
-    t('Rendez-vous', 'Appointment'),
-    t('Personne', 'Person'),
-    t('État', 'State'),
-    t('Actions', 'Actions'),
-  ];
   return card(
     t('Rendez-vous vers le SAS', 'Appointments to the SAS'),
-    table(headings, rows, t('Rien n’est en attente.', 'Nothing is waiting.')),
+    waitingTable(view, t('Rendez-vous', 'Appointment'), rows),
     rows.length === limit && note(t(`Les ${limit} premiers`, `The first ${limit}`)),
   );
 }

@@ -2,7 +2,7 @@
 import { DateTime } from 'luxon';
 import { DAY } from '../../../platform/clock.js';
 import { subjectOf } from '../../../platform/pki/certificates.js';
-import type { Watched } from '../../api/gauges.js';
+import { expiries, type Watched } from '../../../platform/pki/watched.js';
 import { type Html, html } from '../../http/html.js';
 import type { Checks } from '../checks.js';
 import type { Finding } from '../services.js';
@@ -68,23 +68,10 @@ interface Expiry {
   notice: number;
 }
 
-function expiriesOf({ certificates, trust }: Watched): Expiry[] {
-  const authorities = (trust?.authorities ?? []).map((certificate) => ({
-    name: 'fhir.trust.ca',
-    certificate,
-  }));
+function expiriesOf(watched: Watched): Expiry[] {
   return [
-    ...[...certificates, ...authorities].flatMap(({ name, certificate }) =>
-      certificate
-        ? {
-            name,
-            subject: subjectOf(certificate),
-            until: Date.parse(certificate.validTo),
-            notice: NOTICE_DAYS * DAY,
-          }
-        : [],
-    ),
-    ...(trust?.sources ?? []).flatMap(({ location, crls }) =>
+    ...expiries(watched).map((expiry) => ({ ...expiry, notice: NOTICE_DAYS * DAY })),
+    ...(watched.trust?.sources ?? []).flatMap(({ location, crls }) =>
       crls.length === 0
         ? { name: 'CRL', subject: location, until: 0, notice: 0 }
         : crls.map(({ issuer, nextUpdate: until = Infinity }) => ({

@@ -2,7 +2,7 @@ import type { Standing } from '../../../domain/appointments/appointment.js';
 import type { Activity } from '../../../domain/console/activity.js';
 import type { Contact } from '../../../domain/console/contacts.js';
 import type { Backlog } from '../../../domain/outbox/outbox.js';
-import type { Watched } from '../../api/gauges.js';
+import type { Watched } from '../../../platform/pki/watched.js';
 import { type Html, html } from '../../http/html.js';
 import type { View } from '../view.js';
 import { chartCard } from './chart.js';

@@ -18,7 +18,7 @@ code{font:.8125rem ui-monospace,"SF Mono",Consolas,"Liberation Mono",monospace}
 pre{margin:0;padding:.75rem 1rem;border-radius:.5rem;background:var(--plain-bg);white-space:pre-wrap}
 :focus-visible{outline:3px solid #d97a00;outline-offset:2px}
 .note{color:var(--soft);font-size:.85rem;font-weight:400}
-.hidden,.skip:not(:focus){position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)}
+.skip:not(:focus){position:absolute;width:1px;height:1px;overflow:hidden;clip-path:inset(50%)}
 .good{--tone:var(--good);--tint:var(--good-bg)}.warn{--tone:var(--warn);--tint:var(--warn-bg)}
 .bad{--tone:var(--bad);--tint:var(--bad-bg)}.plain{--tone:var(--soft);--tint:var(--plain-bg)}
 

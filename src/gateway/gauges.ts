@@ -1,26 +1,12 @@
-import type { X509Certificate } from 'node:crypto';
-import { backlog } from '../../domain/outbox/outbox.js';
-import { SECOND } from '../../platform/clock.js';
-import { singleFlight } from '../../platform/job.js';
-import type { Sample } from '../../platform/metrics.js';
-import { subjectOf } from '../../platform/pki/certificates.js';
-import type { Reloader } from '../../platform/pki/reload.js';
-import type { Trust } from '../../platform/pki/trust.js';
-import type { Services } from '../../platform/services.js';
-
-export interface Watched {
-  /** Absent with no fhir listener. */
-  trust?: Trust;
-  reloader: Reloader;
-  /** The gateway's own certificates, each with its configuration key. */
-  certificates: { name: string; certificate?: X509Certificate }[];
-}
+import { backlog } from '../domain/outbox/outbox.js';
+import { SECOND } from '../platform/clock.js';
+import { singleFlight } from '../platform/job.js';
+import { expiries, type Watched } from '../platform/pki/watched.js';
+import type { Services } from '../platform/services.js';
 
 /** The metrics that describe a state, read at each scrape. */
-export function registerGauges(
-  { config, store, clock, metrics }: Services,
-  { trust, reloader, certificates }: Watched,
-): void {
+export function registerGauges({ config, store, clock, metrics }: Services, watched: Watched): void {
+  const { trust, reloader } = watched;
   metrics.gauge('database_up', 'Whether the database answers, and takes writes.', [], async () => {
     const [{ status }] = await Promise.allSettled([store.probe()]);
     return [[{}, Number(status === 'fulfilled')]];
@@ -34,18 +20,8 @@ export function registerGauges(
     'certificate_expiry_timestamp_seconds',
     'When a certificate in use expires.',
     ['key', 'subject'],
-    () =>
-      [
-        ...certificates,
-        ...(trust?.authorities ?? []).map((certificate) => ({ name: 'fhir.trust.ca', certificate })),
-      ]
-        .flatMap(({ name, certificate }): Sample[] =>
-          certificate
-            ? [[{ key: name, subject: subjectOf(certificate) }, Date.parse(certificate.validTo) / SECOND]]
-            : [],
-        )
-        // Of a CA's two certificates, the renewed one is set last.
-        .sort((a, b) => a[1] - b[1]),
+    // Of a CA's two certificates, the renewed one is set last.
+    () => expiries(watched).map(({ name, subject, until }) => [{ key: name, subject }, until / SECOND]),
   );
 
   if (trust) {
