@@ -12,7 +12,7 @@ export function say({ t }: View, glossary: Glossary, value: unknown): string {
   return phrase ? t(...phrase) : key;
 }
 
-export const EVENTS: Glossary<EventType> = {
+export const EVENTS: Record<EventType, Phrase> = {
   'account.created': ['Compte créé', 'Account created'],
   'account.updated': ['Compte modifié', 'Account changed'],
   'account.deactivated': ['Compte désactivé', 'Account deactivated'],
@@ -24,10 +24,13 @@ export const EVENTS: Glossary<EventType> = {
   'certificate.refused': ['Certificat refusé', 'Certificate refused'],
   'login.succeeded': ['Connexion', 'Login'],
   'login.refused': ['Connexion refusée', 'Login refused'],
+  'bearer.refused': ['Jeton d’accès refusé', 'Access token refused'],
+  'access.exceptional': ['Accès exceptionnel', 'Exceptional access'],
   'terms.accepted': ['Conditions acceptées', 'Terms accepted'],
   'appointment.changed': ['Rendez-vous déclaré', 'Appointment reported'],
   'appointment.rejected': ['Rendez-vous rejeté par le SAS', 'Appointment rejected by the SAS'],
   'slots.dropped': ['Donnée de créneau écartée', 'Slot data dropped'],
+  'viatrajectoire.changed': ['Modification dans ViaTrajectoire', 'Change in ViaTrajectoire'],
   'key.rotated': ['Clé renouvelée', 'Key rotated'],
   'delivery.skipped': ['Envoi abandonné', 'Delivery skipped'],
   'delivery.retried': ['Envoi relancé', 'Delivery retried'],
@@ -35,6 +38,7 @@ export const EVENTS: Glossary<EventType> = {
   'console.opened': ['Console ouverte', 'Console opened'],
   'console.refused': ['Entrée refusée dans la console', 'Console entry refused'],
   'store.restored': ['Sauvegarde restaurée', 'Backup restored'],
+  'chain.restarted': ['Chaîne d’audit redémarrée', 'Audit chain restarted'],
 };
 
 export const CODES: Glossary<FaultCode> = {
