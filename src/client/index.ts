@@ -5,6 +5,7 @@ export type * from './slot-types.js';
 export type * from './types.js';
 export {
   createIdentityVerifier,
+  type HeaderIdentity,
   type IdentityVerifierOptions,
   verifySlotRequest,
   verifyWebhook,
