@@ -7,6 +7,7 @@ import type { Services } from '../../platform/services.js';
 /** One line of `doctor`. */
 export interface Finding {
   status: 'ok' | 'warning' | 'failure';
+  /** The configuration key that it is about. */
   key: string;
   text: string;
 }

@@ -1,11 +1,7 @@
+import type { Finding } from '../../doors/console/services.js';
 import { explain } from '../../platform/errors.js';
 
-export interface Finding {
-  status: 'ok' | 'warning' | 'failure';
-  /** The configuration key that it is about. */
-  key: string;
-  text: string;
-}
+export type { Finding };
 
 export const ok = (key: string, text: string): Finding => ({ status: 'ok', key, text });
 export const warning = (key: string, text: string): Finding => ({ status: 'warning', key, text });
