@@ -1,8 +1,8 @@
 import type { EndedSession } from '../../client/types.js';
 import type { Db } from '../../platform/store/dialect.js';
-import { getSetting, putSetting } from '../../platform/store/settings.js';
 import type { NewEvent } from '../events/events.js';
 import type { Channel } from '../outbox/destination.js';
+import { cursorOf, moveCursor } from '../outbox/outbox.js';
 
 /** The ends of one client's sessions. Each has a queue of its own, so that none holds back another. */
 export const logoutChannel = (clientId: string): Channel => ({
@@ -15,10 +15,10 @@ export const logoutChannel = (clientId: string): Channel => ({
 });
 
 /** A new client has no past. Reading years of events first would hold up its first logouts. */
-export async function startFromNow(tx: Db, { name }: Channel): Promise<void> {
-  if ((await getSetting(tx, `${name} cursor`)) !== undefined) return;
+export async function startFromNow(tx: Db, channel: Channel): Promise<void> {
+  if ((await cursorOf(tx, channel)) !== undefined) return;
   const { _max } = await tx.event.aggregate({ _max: { id: true } });
-  await putSetting(tx, `${name} cursor`, _max.id ?? 0);
+  await moveCursor(tx, channel, _max.id ?? 0);
 }
 
 /** An erasure deletes an account's events. These are the logouts among them that it must record again. */
@@ -27,9 +27,9 @@ export async function owedLogouts(tx: Db, accountId: string): Promise<NewEvent[]
   for (const { id, data } of await tx.event.findMany({ where: { accountId, type: 'session.ended' } })) {
     const { sessionId, provider, clientId, reason } = JSON.parse(data) as EndedSession;
     if (clientId === undefined) continue;
-    const { name: destination } = logoutChannel(clientId);
-    const { count } = await tx.delivery.deleteMany({ where: { destination, eventId: id } });
-    const cursor = (await getSetting<number>(tx, `${destination} cursor`)) ?? Infinity;
+    const channel = logoutChannel(clientId);
+    const { count } = await tx.delivery.deleteMany({ where: { destination: channel.name, eventId: id } });
+    const cursor = (await cursorOf(tx, channel)) ?? Infinity;
     if (count === 0 && id <= cursor) continue;
     owed.push({
       type: 'session.ended',

@@ -12,6 +12,8 @@ export interface Channel {
   /** Whether this event takes the place of all that waits in its queue, rejected or not. */
   replaces?(event: EventRow): boolean;
   overtaking?: Overtaking;
+  /** When more is due than can be sent at once, the queues that hold an event of these types go first. */
+  pressing?: readonly EventType[];
 }
 
 /** Which events may go ahead of a delivery that the destination refuses. */
@@ -52,6 +54,7 @@ export const WEBHOOKS: Channel = {
   name: 'webhook',
   types: CHANGE_TYPES,
   queueOf: ({ accountId, sessionId }) => accountId ?? sessionId ?? '',
+  pressing: ['account.deactivated', 'session.ended'],
   overtaking: {
     isUrgent: ({ type, data }) =>
       type === 'session.ended' || (JSON.parse(data) as { active?: boolean }).active === false,

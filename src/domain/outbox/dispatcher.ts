@@ -3,6 +3,7 @@ import { singleFlight } from '../../platform/job.js';
 import type { Services } from '../../platform/services.js';
 import type { DeliveryRow } from '../../platform/store/dialect.js';
 import type { Destination, Outcome } from './destination.js';
+import { dueDeliveries } from './due.js';
 import { Lease } from './lease.js';
 import { enqueue, headOf, markDelivered, markFailed, unqueued } from './outbox.js';
 import { dropOutdated } from './overtaking.js';
@@ -31,19 +32,8 @@ export class Dispatcher {
     const { store, clock } = this.services;
     // Taken before the read: a delivery that ends during it could be read as still due, and sent out of order.
     const busy = [...this.sending.keys()];
-    // First attempts come before retries.
     const due = (): Promise<DeliveryRow[]> =>
-      store.read((db) =>
-        db.delivery.findMany({
-          where: {
-            destination: this.destination.name,
-            nextAttemptAt: { lte: new Date(clock()) },
-            queue: { notIn: busy },
-          },
-          orderBy: [{ attempts: 'asc' }, { eventId: 'asc' }],
-          take: AT_ONCE,
-        }),
-      );
+      store.read((db) => dueDeliveries(db, this.destination, new Date(clock()), busy, AT_ONCE));
 
     const hasNews = await store.read(async (db) =>
       db.event.findFirst({ where: await unqueued(db, this.destination), select: { id: true } }),
@@ -56,7 +46,8 @@ export class Dispatcher {
     for (const delivery of await due()) {
       const isRetry = delivery.attempts > 0;
       const retries = [...this.sending.values()].filter((other) => other.isRetry).length;
-      if (this.stopped || this.sending.size >= AT_ONCE || (isRetry && retries >= RETRIES_AT_ONCE)) return;
+      if (this.stopped || this.sending.size >= AT_ONCE) return;
+      if (isRetry && retries >= RETRIES_AT_ONCE) continue;
       this.sending.set(delivery.queue, { isRetry, done: this.run(delivery, lease) });
     }
   });

@@ -1,8 +1,9 @@
 // What ends someone's access does not wait behind a delivery that the destination refuses.
+import { batchesOf } from '../../platform/store/bulk.js';
 import type { Db, DeliveryRow, EventRow } from '../../platform/store/dialect.js';
 import type { Overtaking } from './destination.js';
 
-async function queued(tx: Db, { destination, queue }: DeliveryRow): Promise<DeliveryRow[]> {
+function queued(tx: Db, { destination, queue }: DeliveryRow): Promise<DeliveryRow[]> {
   return tx.delivery.findMany({
     where: { destination, queue, rejected: false },
     orderBy: { eventId: 'asc' },
@@ -12,8 +13,8 @@ async function queued(tx: Db, { destination, queue }: DeliveryRow): Promise<Deli
 async function eventsOf(tx: Db, deliveries: DeliveryRow[]): Promise<EventRow[]> {
   const events: EventRow[] = [];
   // A query takes only so many values.
-  for (let from = 0; from < deliveries.length; from += 500) {
-    const ids = deliveries.slice(from, from + 500).map(({ eventId }) => eventId);
+  for (const batch of batchesOf(deliveries, 500)) {
+    const ids = batch.map(({ eventId }) => eventId);
     events.push(...(await tx.event.findMany({ where: { id: { in: ids } }, orderBy: { id: 'asc' } })));
   }
   return events;

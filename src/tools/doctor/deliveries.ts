@@ -1,10 +1,9 @@
 // What the app, and each client of app.oidc, has yet to hear.
-import { type Backlog, backlog } from '../../domain/outbox/outbox.js';
+import { type Backlog, backlog, cursorOf } from '../../domain/outbox/outbox.js';
 import { MINUTE } from '../../platform/clock.js';
 import { type ClientSettings, clientsOf } from '../../platform/config/oidc.js';
 import type { Config } from '../../platform/config/schema.js';
 import type { Db } from '../../platform/store/dialect.js';
-import { getSetting } from '../../platform/store/settings.js';
 import type { Store } from '../../platform/store/store.js';
 import { failure, type Finding, ok, warning } from './finding.js';
 
@@ -49,7 +48,7 @@ async function checkClient(db: Db, client: ClientSettings, now: number): Promise
   const channel = (await import('../../domain/oidc/logouts.js')).logoutChannel(clientId);
   const none = `${clientId} has acknowledged every logout.`;
   // Until a gateway has started with it, it is owed nothing.
-  if ((await getSetting(db, `${channel.name} cursor`)) === undefined) return ok(key, none);
+  if ((await cursorOf(db, channel)) === undefined) return ok(key, none);
   const words = { key, what: 'Logouts', none, command: `webhooks list --client ${clientId}` };
   return judge(await backlog(db, channel), words, now);
 }
