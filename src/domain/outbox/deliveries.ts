@@ -25,11 +25,12 @@ export async function listDeliveries(
   { after = 0, limit }: { after?: number; limit: number },
   { name: destination } = WEBHOOKS,
 ): Promise<Page<PendingDelivery, number>> {
-  const rows = await db.delivery.findMany({
+  const found = await db.delivery.findMany({
     where: { destination, eventId: { gt: after }, ...(onlyFailing && { attempts: { gt: 0 } }) },
     orderBy: { eventId: 'asc' },
-    take: limit,
+    take: limit + 1,
   });
+  const rows = found.slice(0, limit);
   const events = await db.event.findMany({
     where: { id: { in: rows.map(({ eventId }) => eventId) } },
     select: { id: true, type: true, time: true, accountId: true },
@@ -47,7 +48,7 @@ export async function listDeliveries(
       lastError,
     };
   });
-  return { items, next: rows.length === limit ? (rows.at(-1)?.eventId ?? null) : null };
+  return { items, next: found.length > limit ? (rows.at(-1)?.eventId ?? null) : null };
 }
 
 /**

@@ -90,6 +90,17 @@ describe.each(databases)('on %s', (kind) => {
     expect(sent).toEqual(['a1', 'a2', 'a1']);
   });
 
+  test('the list of deliveries has no next page after its last, even a full one', async () => {
+    const world = await outbox();
+    const { destination, settles } = world.to('down', { a1: [{ state: 'retry', cause: 'down' }] });
+    await world.add('a1', 'a2');
+    await settles(['failing', 'waiting']);
+    const page = (after) =>
+      world.store.read((db) => listDeliveries(db, false, { after, limit: 1 }, destination));
+    expect(await page(0)).toMatchObject({ items: [{ eventId: 1 }], next: 1 });
+    expect(await page(1)).toMatchObject({ items: [{ eventId: 2 }], next: null });
+  });
+
   test('a newer item replaces those that wait, and inherits their back-off', async () => {
     const world = await outbox();
     const answers = { a1: [{ state: 'retry', cause: 'down' }], b1: [{ state: 'rejected', cause: 'no' }] };
