@@ -1,5 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { MINUTE } from '../../../src/platform/clock.js';
+import { erase } from '../../../src/domain/accounts/erase.js';
+import { resume, suspend } from '../../../src/domain/accounts/suspension.js';
 import { backlog, markFailed } from '../../../src/domain/outbox/outbox.js';
 import { run, saveConfig, spawnServe } from '../../support/cli.js';
 import { databases } from '../../support/databases.js';
@@ -109,6 +111,36 @@ test("an erasure waits for the delivery on its way, so that the app's last word 
   expect(receiver.attempts.filter(({ data }) => data.id === id)).toHaveLength(1);
   release(200);
   await expect.poll(() => receiver.accepted.at(-1).data).toMatchObject({ id, erased: true });
+});
+
+test('an app that skips a version unless it is above its own misses no change, and a late request undoes none', async () => {
+  let held = { version: 0 };
+  const applied = [];
+  function apply({ data }) {
+    if (data.version > held.version) applied.push((held = data));
+    return 204;
+  }
+  // The first request times out, and its retry is taken.
+  const receiver = await webhookReceiver((message) =>
+    receiver.attempts.length === 1 ? never() : apply(message),
+  );
+  await receiver.start();
+  const { put, store } = await startTestGateway({
+    app: { webhook: { ...receiver.config, timeoutSeconds: 0.5 } },
+  });
+  const { id } = (await put(person(0))).body;
+  const at = { time: new Date() };
+  for (const act of [suspend, resume])
+    await store.write(async (tx) => act(tx, await tx.account.findUnique({ where: { id } }), at));
+  for (const change of [{ active: false }, {}]) await put(person(0, change));
+  await expect.poll(() => applied.map(({ active }) => active)).toEqual([true, false, true, false, true]);
+  await store.write((tx) => erase(tx, { name: id, force: true }, at));
+  await expect.poll(() => held.erased).toBe(true);
+
+  // Any request may end only now, as the first one does.
+  for (const message of receiver.attempts) apply(message);
+  expect(applied.map(({ version }) => version)).toEqual([1, 2, 3, 4, 5, 6]);
+  expect(held).toMatchObject({ id, active: false });
 });
 
 test('a redirect is a failure, and is not followed', async () => {
