@@ -9,6 +9,7 @@ import type { Config } from '../../platform/config/schema.js';
 import type { AppointmentRow, Db } from '../../platform/store/dialect.js';
 import { type Page, toPage } from '../../platform/store/page.js';
 import { writeTime, type Zone, zoneNamed } from '../../platform/text/times.js';
+import { UNDELIVERED } from './channel.js';
 
 export const zoneOf = ({ app }: Config): Zone => zoneNamed(app?.timeZone ?? 'Europe/Paris');
 
@@ -59,7 +60,7 @@ export interface Standing {
 export async function standings(db: Db, { sas }: Config): Promise<Standing[]> {
   const groups = await db.appointment.groupBy({
     by: ['environment', 'state'],
-    where: { state: { in: ['pending', 'rejected'] } },
+    where: UNDELIVERED,
     _count: { id: true, lastError: true },
     _min: { updatedAt: true },
   });

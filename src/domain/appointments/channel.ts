@@ -6,6 +6,9 @@ import type { Channel } from '../outbox/destination.js';
 /** The data of an `appointment.changed` event: enough for a restore to bring the version back. */
 export type Change = Omit<Appointment, 'accountId' | 'updatedAt' | 'delivery'>;
 
+/** The appointments whose last version the SAS has not acknowledged. */
+export const UNDELIVERED = { state: { in: ['pending', 'rejected'] } };
+
 export const changeOf = ({ data }: EventRow): Change => JSON.parse(data) as Change;
 
 /** With a prefix, since the app's ids could be anything, an account's id included. */

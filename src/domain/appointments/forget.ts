@@ -4,7 +4,7 @@ import { OperatorError } from '../../platform/errors.js';
 import type { AppointmentRow, Db, Prisma } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import type { Channel } from '../outbox/destination.js';
-import { channelOf, queueOf } from './channel.js';
+import { channelOf, queueOf, UNDELIVERED } from './channel.js';
 
 const AT_A_TIME = 200;
 const NAMED_AT_MOST = 10;
@@ -74,7 +74,6 @@ export async function eraseAppointments(
 
 /** The channels that still have something to deliver, whether or not their environment is configured today. */
 export async function waitingChannels(db: Db): Promise<Channel[]> {
-  const where = { state: { in: ['pending', 'rejected'] } };
-  const groups = await db.appointment.groupBy({ by: ['environment'], where });
+  const groups = await db.appointment.groupBy({ by: ['environment'], where: UNDELIVERED });
   return groups.map(({ environment }) => channelOf(environment));
 }

@@ -3,7 +3,7 @@ import type { Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { retryDeliveries } from '../outbox/deliveries.js';
-import { channelOf, queueOf, recordChange } from './channel.js';
+import { channelOf, queueOf, recordChange, UNDELIVERED } from './channel.js';
 
 async function retryOne(tx: Db, id: string, at: Occasion): Promise<boolean> {
   const row = await tx.appointment.findUnique({ where: { id } });
@@ -24,7 +24,7 @@ export async function retryAppointments(
   filter: AppointmentFilter & { id?: string },
   at: Occasion,
 ): Promise<number> {
-  const where = { AND: [filter, { state: { in: ['pending', 'rejected'] } }] };
+  const where = { AND: [filter, UNDELIVERED] };
   let count = 0;
   for (const { id } of await store.read((db) => db.appointment.findMany({ where, select: { id: true } }))) {
     // A transaction each, so that a long list keeps no login waiting.

@@ -33,7 +33,7 @@ export interface Verdict {
   other?: AccountRow;
 }
 
-export interface Facts {
+interface Facts {
   account?: AccountRow;
   /** The active account that has this one's email. With no account: one whose email this was. */
   other?: AccountRow;

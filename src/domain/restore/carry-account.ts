@@ -11,7 +11,7 @@ import { carried, type Change } from './plan.js';
 /** `lost` was active when last seen, and is absent or inactive now: the SAS must send it again. */
 export type Fate = 'erased' | 'withdrawn' | 'lost' | 'updated';
 
-export interface Carrying {
+interface Carrying {
   at: Occasion;
   all: boolean;
   /** How many versions the app may hold beyond the last one seen. */

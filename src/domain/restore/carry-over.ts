@@ -17,7 +17,7 @@ const ID_MARGIN = 1_000_000;
 const VERSION_MARGIN = 1000;
 const LIMIT_MS = 30 * MINUTE;
 
-export interface CarryOptions {
+interface CarryOptions {
   /** Also carry over new accounts, reactivations and names. */
   all?: boolean;
   /** Whether webhooks are configured. */

@@ -31,12 +31,15 @@ export type PastEvent = Omit<GatewayEvent, 'reference'>;
 export const holdsAccount = (type: string): boolean =>
   type.startsWith('account.') && (CHANGE_TYPES as readonly string[]).includes(type);
 
-function note(sequel: Sequel, { id, type, accountId, data }: PastEvent): void {
+function note(sequel: Sequel, event: PastEvent): void {
+  const { id, type, accountId, data } = event;
   if (holdsAccount(type)) {
     const account = data as unknown as Account;
     if (account.version >= (sequel.accounts.get(account.id)?.version ?? 0))
       sequel.accounts.set(account.id, account);
   }
+  if (type === 'appointment.changed' && id > (sequel.appointments.get(String(data.id))?.id ?? 0))
+    sequel.appointments.set(String(data.id), event);
   const sessionId = String(data.sessionId);
   if (type === 'session.ended' && data.clientId !== undefined)
     sequel.logouts.set(id, data as unknown as EndedSession);
@@ -71,9 +74,6 @@ export function sequelOf(events: Iterable<PastEvent>, whole = false): Sequel {
   };
   for (const event of events) {
     note(sequel, event);
-    const key = String(event.data.id);
-    if (event.type === 'appointment.changed' && event.id > (sequel.appointments.get(key)?.id ?? 0))
-      sequel.appointments.set(key, event);
     if (event.id > sequel.lastEventId) [sequel.lastEventId, sequel.lastTime] = [event.id, event.time];
   }
   return sequel;

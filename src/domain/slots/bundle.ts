@@ -6,7 +6,7 @@ import { agendaResources, cptsResources, ownerResource } from './resources.js';
 import { slotResource } from './slot-resource.js';
 import { PROFILES } from './terminology.js';
 
-export interface BundleContext {
+interface BundleContext {
   /** The flow that the agendas were read for. */
   flow: Flow;
   id: string;

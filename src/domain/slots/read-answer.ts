@@ -9,7 +9,7 @@ import { Row } from './row.js';
 import { MAX_ROWS } from './shapes.js';
 import { instantIn, linkWithin, ownId } from './values.js';
 
-export interface ReadOptions {
+interface ReadOptions {
   /** `app.timeZone`. By default, Paris. */
   zone?: Zone;
   /** By default, a link may be on any origin. */

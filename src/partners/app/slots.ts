@@ -8,7 +8,7 @@ import { signedHeaders } from './webhooks.js';
 
 const MAX_ANSWER_MIB = 32;
 
-export interface SlotSource {
+interface SlotSource {
   /** The app's answer, parsed but not yet read. It rejects with a Fault. `reference` is the request's id. */
   ask(request: SlotRequest, reference: string): Promise<unknown>;
   close(): Promise<void>;

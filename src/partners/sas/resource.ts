@@ -3,16 +3,16 @@ import type { Appointment, AppointmentParticipant, Identifier } from 'fhir/r4.js
 import type { IdKind } from '../../domain/accounts/rules.js';
 import { SYSTEMS } from '../../domain/accounts/systems.js';
 import type { Report } from '../../domain/appointments/delivery.js';
+import { CODE_SYSTEMS } from '../../domain/slots/terminology.js';
 
 const PROFILE = 'http://sas.fr/fhir/StructureDefinition/FrAppointmentSAS';
 const SOS_PROFILE = 'https://interop.esante.gouv.fr/ig/fhir/sas/StructureDefinition/sas-sos-appointment';
 const OPERATOR = 'http://interopsante.org/fhir/StructureDefinition/FrAppointmentOperator';
-const IDENTIFIER_TYPES = 'http://interopsante.org/fhir/CodeSystem/fr-v2-0203';
 const PARTICIPATIONS = 'http://terminology.hl7.org/CodeSystem/v3-ParticipationType';
 
 function identifierOf(kind: IdKind, value: string): Identifier {
   const { system, code } = SYSTEMS[kind];
-  return { type: { coding: [{ system: IDENTIFIER_TYPES, code }] }, system, value };
+  return { type: { coding: [{ system: CODE_SYSTEMS.identifierType, code }] }, system, value };
 }
 
 /** SOS Médecins may not know yet which doctor will go. */

@@ -17,7 +17,7 @@ const SENT =
 const RETURNED =
   /^(content-(type|length|encoding|language|disposition|range|location)|location|etag|last-modified|link|allow|accept-ranges|retry-after|preference-applied|x-(progress|correlation-id))$/;
 
-export interface SdoRequest {
+interface SdoRequest {
   method: string;
   target: Target;
   headers: IncomingHttpHeaders;

@@ -26,7 +26,7 @@ const LIMIT_MS = 30 * MINUTE;
 /** Longer than a writer waits between two tries at SQLite's lock. */
 const GIVE_WAY_MS = 40;
 
-export interface Importing {
+interface Importing {
   environment: string;
   dryRun?: boolean;
   onProgress?(step: 'Writing' | 'Indexing', done: number, total: number): void;

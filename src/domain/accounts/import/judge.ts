@@ -7,7 +7,7 @@ import type { Known } from './known.js';
 import type { Register } from './register.js';
 import type { ImportRow } from './row.js';
 
-export interface Ground {
+interface Ground {
   known: Known;
   register: Register;
   /** Those of the file's active rows. */
