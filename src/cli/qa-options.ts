@@ -10,7 +10,7 @@ import type { Connection } from '../tools/qa/connection.js';
 import { type ConfigOption, configOption } from './options.js';
 import { printable } from './print/terminal.js';
 
-export interface ConnectionOptions extends ConfigOption {
+interface ConnectionOptions extends ConfigOption {
   url?: string;
   cert?: string;
   key?: string;

@@ -1,6 +1,6 @@
 import type { Logger } from './log.js';
 
-export interface Job {
+interface Job {
   /** Waits for the run in progress. */
   stop(): Promise<void>;
 }

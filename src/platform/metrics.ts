@@ -8,7 +8,7 @@ function processMetrics(): Registry {
   return processRegistry;
 }
 
-export type Sample = [labels: Record<string, string>, value: number];
+type Sample = [labels: Record<string, string>, value: number];
 
 interface Tally {
   labels: Record<string, string | number>;

@@ -15,7 +15,7 @@ import { proxyAuthorization, proxyFor } from './proxy.js';
 
 export const USER_AGENT = `sas-gateway/${version}`;
 
-export interface OutboundSettings {
+interface OutboundSettings {
   /** It covers the whole answer. */
   timeoutSeconds: number;
   /** With 0, an answer's body is not read. */

@@ -13,7 +13,7 @@ export interface FhirAnswer {
   body: string;
 }
 
-export interface FhirCall {
+interface FhirCall {
   method: 'GET' | 'POST' | 'PUT';
   url: string;
   body?: string;

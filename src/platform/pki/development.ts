@@ -5,9 +5,9 @@ import { join } from 'node:path';
 import { DAY, HOUR } from '../clock.js';
 import * as x509 from './x509.js';
 
-export type KeyKind = 'rsa' | 'ec';
+type KeyKind = 'rsa' | 'ec';
 
-export interface Issued {
+interface Issued {
   /** PEM. */
   cert: string;
   key: string;
@@ -15,7 +15,7 @@ export interface Issued {
   keys: CryptoKeyPair;
 }
 
-export interface CertificateRequest {
+interface CertificateRequest {
   subject: x509.JsonName;
   use: 'ca' | 'client' | 'server';
   /** Self-signed without one. */
@@ -118,7 +118,7 @@ export function authoritySubject(cn: string): x509.JsonName {
   ];
 }
 
-export type DevelopmentPki = Record<'root' | 'intermediate' | 'server' | 'client', Issued>;
+type DevelopmentPki = Record<'root' | 'intermediate' | 'server' | 'client', Issued>;
 
 export async function createPki(keyKind: KeyKind = 'rsa'): Promise<DevelopmentPki> {
   const root = await issue({ subject: authoritySubject('DEV AC RACINE'), use: 'ca', keyKind });

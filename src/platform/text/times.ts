@@ -8,7 +8,7 @@ const TIME =
   /^([1-9]\d{3})-(\d\d)-(\d\d)[Tt ](\d\d):(\d\d)(?::(\d\d)(?:[.,](\d{1,9}))?)? ?(?:([Zz])|([+-])(\d\d)(?::?(\d\d))?)?$/;
 
 /** Why a text names no instant, worded to follow the name of its field. */
-export interface Unreadable {
+interface Unreadable {
   cause: string;
 }
 

@@ -19,7 +19,7 @@ import { type Sheet, sheetsOf } from './sheet.js';
 import { checkSlots } from './slots.js';
 import { checkSpelling } from './spelling.js';
 
-export interface Diagnosis {
+interface Diagnosis {
   findings: Finding[];
   sheets: Sheet[];
 }

@@ -11,7 +11,7 @@ import { fieldOf, headingFaults } from './headings.js';
 import { readCells, type Reading } from './read-cells.js';
 import { readCsv } from './read-csv.js';
 
-export interface AccountsFile {
+interface AccountsFile {
   rows: ImportRow[];
   faults: Remark[];
   /** What the operator should know about how it was read. */

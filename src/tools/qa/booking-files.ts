@@ -15,7 +15,7 @@ import { bundleAlone, faultsOf, flowOf, rulesFor } from './bundle/rules.js';
 
 export type BookingKind = 'slots' | 'appointment' | 'bundle';
 
-export interface Review {
+interface Review {
   /** What was read. */
   text: string;
   faults: string[];

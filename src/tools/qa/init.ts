@@ -8,7 +8,7 @@ import { appVariables, configTemplate } from './config-template.js';
 import { exists, type NewFile, writeAll } from './new-files.js';
 import { type Production, productionTemplate } from './production-template.js';
 
-export interface Initialized {
+interface Initialized {
   written: string[];
   /** What was there already, and is left as it was. */
   kept: string[];

@@ -14,7 +14,7 @@ export interface ReplayResult extends Place {
   exchange?: Exchange;
 }
 
-export interface ReplayOptions {
+interface ReplayOptions {
   method?: 'put' | 'post';
   /** The code page of files that are not Unicode. */
   encoding?: string;

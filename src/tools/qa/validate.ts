@@ -8,7 +8,7 @@ import { parseJson } from '../../platform/text/json.js';
 import { type BookingKind, reviewBooking } from './booking-files.js';
 import type { Fixture, Place } from './fixtures.js';
 
-export interface Validation extends Place {
+interface Validation extends Place {
   outcome: 'valid' | 'invalid' | 'unreadable' | 'skipped';
   text: string;
   /** What the gateway would store. */

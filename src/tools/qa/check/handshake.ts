@@ -6,7 +6,7 @@ import { explain } from '../../../platform/errors.js';
 import { clientTls } from '../../../platform/pki/tls.js';
 import { type Connection, DEFAULT_TIMEOUT_SECONDS } from '../connection.js';
 
-export interface Handshake {
+interface Handshake {
   /** `unknown`: this machine could not make the offer, or nothing came back. */
   outcome: 'accepted' | 'refused' | 'unknown';
   detail: string;

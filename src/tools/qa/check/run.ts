@@ -3,7 +3,7 @@ import { planChecks, type Planned, type Scope } from './plan.js';
 import { type Sender, Stopped } from './sender.js';
 import { type CheckResult, judge, LeftOut } from './verdict.js';
 
-export interface CheckOptions extends Scope {
+interface CheckOptions extends Scope {
   /** Gives up the withdrawals too. The accounts left are still listed. */
   abandon?: AbortSignal;
   onProgress?: (done: number, total: number) => void;

@@ -6,7 +6,7 @@ import type { Receiver } from '../receiver.js';
 import { Ledger } from './ledger.js';
 import { type Person, regulatorOf } from './people.js';
 
-export interface Sending {
+interface Sending {
   /** Makes it a PUT. */
   criterion?: Identifier;
   /** Replaces fields of the resource, to make it invalid. */
