@@ -2,6 +2,7 @@
 import { DateTime } from 'luxon';
 import { DAY } from '../../platform/clock.js';
 import type { Db, Prisma } from '../../platform/store/dialect.js';
+import { lastEventId } from '../events/events.js';
 import { latestTrail, type TrailEvent } from '../events/trail.js';
 
 export interface Day {
@@ -21,9 +22,6 @@ const DAYS_SHOWN = 14;
 
 /** How many events a query may walk: on SQLite, logins wait meanwhile. */
 export const STRETCH = 100_000;
-
-export const lastEventId = async (db: Db): Promise<number> =>
-  (await db.event.findFirst({ orderBy: { id: 'desc' }, select: { id: true } }))?.id ?? 0;
 
 /** The id from which events are of `time` or later. By bisection, since ids rise with time. */
 async function firstIdFrom(db: Db, time: number, lowest: number, beyond: number): Promise<number> {

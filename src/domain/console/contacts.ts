@@ -4,7 +4,8 @@ import type { Config } from '../../platform/config/schema.js';
 import type { Services } from '../../platform/services.js';
 import type { Db } from '../../platform/store/dialect.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
-import { lastEventId, STRETCH } from './activity.js';
+import { lastEventId } from '../events/events.js';
+import { STRETCH } from './activity.js';
 
 export interface Contact {
   environment: string;

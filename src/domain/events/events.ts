@@ -105,6 +105,9 @@ export function presentEvent({ id, type, time, accountId, reference, data }: Eve
   };
 }
 
+export const lastEventId = async (db: Db): Promise<number> =>
+  (await db.event.findFirst({ orderBy: { id: 'desc' }, select: { id: true } }))?.id ?? 0;
+
 /** Events in commit order. Writers take turns, so no event can appear later behind one that was read. */
 export async function listEvents<Item>(
   db: Db,

@@ -1,6 +1,6 @@
 import type { EndedSession } from '../../client/types.js';
 import type { Db } from '../../platform/store/dialect.js';
-import type { NewEvent } from '../events/events.js';
+import { lastEventId, type NewEvent } from '../events/events.js';
 import type { Channel } from '../outbox/destination.js';
 import { cursorOf, moveCursor } from '../outbox/outbox.js';
 
@@ -17,8 +17,7 @@ export const logoutChannel = (clientId: string): Channel => ({
 /** A new client has no past. Reading years of events first would hold up its first logouts. */
 export async function startFromNow(tx: Db, channel: Channel): Promise<void> {
   if ((await cursorOf(tx, channel)) !== undefined) return;
-  const { _max } = await tx.event.aggregate({ _max: { id: true } });
-  await moveCursor(tx, channel, _max.id ?? 0);
+  await moveCursor(tx, channel, await lastEventId(tx));
 }
 
 /** An erasure deletes an account's events. These are the logouts among them that it must record again. */

@@ -4,7 +4,7 @@ import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import { type Account, isActiveAtSas } from '../accounts/account.js';
 import { type CarriedAppointments, carryAppointments } from '../appointments/carry.js';
-import { type Occasion, recordEvents } from '../events/events.js';
+import { lastEventId, type Occasion, recordEvents } from '../events/events.js';
 import { WEBHOOKS } from '../outbox/destination.js';
 import { advance, enqueue, unqueued } from '../outbox/outbox.js';
 import { endSessions } from '../sessions/end.js';
@@ -114,8 +114,7 @@ export function carryOver(
     const planned = plan(rows, sequel.accounts);
     const changes: Change[] = [];
     for (const change of planned.changes) if (!(await isSettled(tx, change))) changes.push(change);
-    const { _max } = await tx.event.aggregate({ _max: { id: true } });
-    const lastId = _max.id ?? 0;
+    const lastId = await lastEventId(tx);
     // A store that lacks one of the backup's accounts does not descend from it.
     const whole =
       sequel.whole && sequel.lastEventId >= lastId && rows.every(({ id }) => sequel.accounts.has(id));
