@@ -43,5 +43,18 @@ export default defineConfig(
       eqeqeq: 'error',
     },
   },
+  {
+    files: ['src/**/*.ts'],
+    ignores: ['src/platform/store/**'],
+    rules: {
+      'no-restricted-properties': [
+        'error',
+        ...['$queryRaw', '$queryRawUnsafe', '$executeRaw', '$executeRawUnsafe'].map((property) => ({
+          property,
+          message: "Use directOf(tx): only a write's plain SQL finds the tables of a PostgreSQL schema.",
+        })),
+      ],
+    },
+  },
   importsPointDown,
 );

@@ -2,6 +2,7 @@
 // seals anything that it could not verify.
 import { insertRows } from '../../platform/store/bulk.js';
 import type { Db, EventRow, Prisma } from '../../platform/store/dialect.js';
+import { directOf } from '../../platform/store/direct.js';
 import { type Ledger, ledgerOf } from '../../platform/store/ledger.js';
 import { type Content, newLink, openHead, openSeal, sealHead, sealOf, UNSEALED } from './seal.js';
 
@@ -30,11 +31,11 @@ export async function appendEvents(tx: Db, events: Omit<Content, 'id'>[]): Promi
 
 /** The sealed event that now follows each of these ids. */
 async function successorsOf(tx: Db, ids: number[]): Promise<EventRow[]> {
-  const next = await tx.$queryRawUnsafe<{ id: number | bigint | null }[]>(
+  const next = await directOf(tx).rows<{ id: number | null }>(
     `SELECT (SELECT "id" FROM "Event" WHERE "id" > gone.column1 AND "seal" <> '${UNSEALED}' ORDER BY "id" LIMIT 1) AS id
       FROM (VALUES (${ids.join('), (')})) AS gone`,
   );
-  const found = new Set(next.flatMap(({ id }) => (id === null ? [] : Number(id))));
+  const found = new Set(next.flatMap(({ id }) => id ?? []));
   return tx.event.findMany({ where: { id: { in: [...found] } } });
 }
 

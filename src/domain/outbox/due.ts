@@ -1,21 +1,24 @@
 // Which deliveries leave next. Only the first of a queue is ever due, so no choice here changes a queue's order.
-import { join } from '@prisma/client/runtime/client';
 import type { Db, DeliveryRow, Prisma } from '../../platform/store/dialect.js';
 import type { Channel } from './destination.js';
 
-/** The latest come first, so that a withdrawal also passes an import of thousands of withdrawals. */
-const PRESSING_AT_MOST = 100;
+/** Only the latest are looked at, so that a withdrawal also passes an import of thousands of withdrawals. */
+const PRESSING_AT_MOST = 200;
 
-/** Plain SQL, since no relation joins the two tables. CROSS JOIN has SQLite start from the index of types. */
-async function pressingQueues(db: Db, { name, pressing }: Channel): Promise<string[]> {
+async function pressingQueues(db: Db, { name: destination, pressing }: Channel): Promise<string[]> {
   if (!pressing) return [];
-  const rows = await db.$queryRaw<{ queue: string }[]>`
-    SELECT d."queue" FROM "Event" e CROSS JOIN "Delivery" d
-    WHERE e."type" IN (${join([...pressing])})
-      AND e."id" >= (SELECT min("eventId") FROM "Delivery" WHERE "destination" = ${name})
-      AND d."destination" = ${name} AND d."eventId" = e."id"
-    ORDER BY e."id" DESC LIMIT ${PRESSING_AT_MOST}`;
-  return rows.map(({ queue }) => queue);
+  const oldest = await db.delivery.findFirst({ where: { destination }, orderBy: { eventId: 'asc' } });
+  const events = await db.event.findMany({
+    where: { type: { in: [...pressing] }, id: { gte: oldest?.eventId } },
+    orderBy: { id: 'desc' },
+    take: PRESSING_AT_MOST,
+    select: { id: true },
+  });
+  const waiting = await db.delivery.findMany({
+    where: { destination, eventId: { in: events.map(({ id }) => id) } },
+    select: { queue: true },
+  });
+  return waiting.map(({ queue }) => queue);
 }
 
 /** Up to `count` in line: first attempts, then retries, oldest first. If the line is longer, pressing queues lead. */

@@ -1,6 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { importAccounts } from '../../../src/domain/accounts/import/import.js';
-import { databases } from '../../support/databases.js';
+import { databases, newDatabase } from '../../support/databases.js';
 import { startTestGateway } from '../../support/gateway.js';
 import { numbered } from '../../support/operations.js';
 import { practitioner } from '../../support/practitioners.js';
@@ -16,7 +16,7 @@ function row(n) {
   return { place: `line ${n}`, regulator, suspended: false };
 }
 
-describe.each(databases)('on %s', (database) => {
+describe.each(databases)('on %s', (kind) => {
   test.each([
     ['that the app takes at once', []],
     ['that fails once', [503]],
@@ -32,6 +32,8 @@ describe.each(databases)('on %s', (database) => {
       return (!data.active && statuses.shift()) || 204;
     });
     await receiver.start();
+    // Plain SQL in a read would not find the tables of this schema.
+    const database = (await newDatabase(kind)) + (kind === 'postgresql' ? '?schema=gateway' : '');
     const app = { webhook: receiver.config };
     const { store, put } = await startTestGateway({ database, clock: () => Date.now() + ahead, app });
     const rows = Array.from({ length: IMPORTED }, (_, n) => row(n + 1));
