@@ -24,7 +24,9 @@ export async function createConsole(
   const certificates = [tls ?? [], provider?.connection ?? []].flat();
   await watched.reloader.watch(...certificates);
   for (const certificate of certificates) await certificate.load();
-  if (tls) watched.certificates.push(tls);
+  // With a web listener, the provider's is listed already.
+  const listed = watched.certificates.map(({ name }) => name);
+  watched.certificates.push(...certificates.filter(({ name }) => !listed.includes(name)));
 
   const noteContact = contactRecorder(services);
   fhir?.addHook('onResponse', ({ caller }, _reply, done) => {

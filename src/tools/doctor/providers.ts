@@ -6,7 +6,7 @@ import { discover } from '../../partners/providers/metadata.js';
 import { isHmac, type ProviderSettings } from '../../platform/config/providers.js';
 import { explain } from '../../platform/errors.js';
 import { isRecord } from '../../platform/text/clean.js';
-import { checkDates } from './certificates.js';
+import { checkClientCertificate } from './certificates.js';
 import { attempt, failure, type Finding, ok, warning } from './finding.js';
 
 const CREDENTIALS = {
@@ -73,7 +73,7 @@ export function checkProvider(settings: ProviderSettings, now: number, offline: 
   return attempt(key, async () => {
     const connection = new Connection(settings);
     await connection.load();
-    const findings = connection.certificate ? [checkDates(key, connection.certificate, now)] : [];
+    const findings = connection.certificate ? checkClientCertificate(key, connection.certificate, now) : [];
     if (settings.idTokenSignature === 'tls') {
       findings.push(warning(key, 'idTokenSignature is tls: the signatures of ID tokens are not verified.'));
     }

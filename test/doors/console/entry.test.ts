@@ -113,3 +113,13 @@ test('entry through a provider is for the listed subjects, with no web listener,
   const headers = { cookie: browser.cookies(baseUrl) };
   expect((await send(addresses.console, '/support', { headers, ca: pki.root.cert })).status).toBe(401);
 });
+
+test("the expiry of its provider's client certificate is a metric, with no web listener", async () => {
+  const clientCertificate = { cert: 'certs/client.pem', key: 'certs/client.key' };
+  const issuer = `https://127.0.0.1:${await freePort()}`;
+  const { api } = await startTestGateway({
+    console: { listen: `127.0.0.1:${await freePort()}`, login: { provider: 'staff', subjects: ['u-1'] } },
+    providers: { staff: { preset: 'oidc', ...CLIENT, issuer, discovery: true, clientCertificate } },
+  });
+  expect((await api('/metrics')).text).toMatch(/certificate_expiry_timestamp_seconds\{key="providers\.staff/);
+});

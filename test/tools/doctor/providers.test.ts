@@ -22,6 +22,14 @@ test('client_secret_basic leaves unreserved characters as they are, and encodes 
   expect(sent).toBe('my-app_1.fr%3Ax:a-b_c.d~e+f%2Bg%25h%3Ai%2Fj%2A%3D');
 });
 
+test("a server's certificate is no client certificate", async () => {
+  const settings = providersOf(world.config).find(({ name }) => name === 'edulog');
+  const clientCertificate = world.config.fhir.tls;
+  expect(await checkProvider({ ...settings, clientCertificate }, Date.now(), true)).toContainEqual(
+    expect.objectContaining({ status: 'failure', text: expect.stringContaining('client authentication') }),
+  );
+});
+
 test('the probe is a whole token request', async () => {
   let sent;
   world.providers.edulog.alter('token', ({ oidc, body }) => (sent = [{ ...oidc.body }, body.error]));
