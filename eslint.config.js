@@ -41,6 +41,14 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
       eqeqeq: 'error',
+      'no-restricted-properties': [
+        'error',
+        {
+          object: 'URL',
+          property: 'canParse',
+          message: "Once optimised, Node 20's refuses a host with an accent. Use URL.parse.",
+        },
+      ],
     },
   },
   {

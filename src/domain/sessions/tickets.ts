@@ -75,7 +75,7 @@ export async function redeemTicket(
 }
 
 function requireOrigin(destination: Destination, expected: string): void {
-  if (!URL.canParse(expected) || new URL(expected).origin !== originOf(destination)) {
+  if (URL.parse(expected)?.origin !== originOf(destination)) {
     throw new Fault('ticket-invalid', `This ticket was made for ${originOf(destination)}.`);
   }
 }

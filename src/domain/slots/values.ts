@@ -91,7 +91,7 @@ function endWithQuery(url: URL): string {
 export const linkWithin =
   (isAppUrl: (url: URL) => boolean): Reader<string> =>
   (value: string) => {
-    const url = URL.canParse(value.trim()) ? new URL(value.trim()) : undefined;
+    const url = URL.parse(value.trim());
     if (!url || !/^https?:$/.test(url.protocol) || url.username || url.password) {
       return new Refusal('must be a whole http:// or https:// URL, with no credentials');
     }

@@ -21,7 +21,7 @@ export function siteAt({ hosts }: LoginServices, origin: string): Site {
   return { origin, isApp: hosts.isApp(origin), cookieHost: hosts.cookieHost(origin) };
 }
 
-const isHost = (entry: string): boolean => HOST.test(entry) && URL.canParse(`https://${entry}`);
+const isHost = (entry: string): boolean => HOST.test(entry) && URL.parse(`https://${entry}`) !== null;
 const nameOf = (host: string): string => new URL(`https://${host}`).hostname.replace(/\.$/, '');
 const domainOf = (name: string): string => name.replace(/^[^.]*/, '');
 

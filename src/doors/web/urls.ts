@@ -29,8 +29,8 @@ export function sasOrigins(query: string, services: LoginServices): string[] {
 /** The URL is parsed as a browser would parse it, and it is the parsed form that the browser is sent to. */
 function parseReturnUrl(text: string, appUrl: string, hosts: Hosts): URL {
   const refuse = (why: string): Fault => new Fault('return-url-refused', `return_to ${why}.`);
-  if (/[\p{Cc}]/u.test(text) || !URL.canParse(text, appUrl)) throw refuse('is not a URL');
-  const url = new URL(text, appUrl);
+  const url = URL.parse(text, appUrl);
+  if (!url || /[\p{Cc}]/u.test(text)) throw refuse('is not a URL');
   if (url.href.length > MAX_RETURN_TO) throw refuse(`is over ${MAX_RETURN_TO} characters`);
   if (url.username || url.password) throw refuse('holds credentials');
   if (hosts.isApp(url)) return url;

@@ -46,7 +46,7 @@ export function readTarget(url: string): Target {
 /** The gateway's path for an address under the base, which the app could not call itself. Others stay as they are. */
 export function throughGateway(address: string, base: string, { finess, path }: Target): string {
   const root = new URL(base).href.replace(/\/+$/, '');
-  const href = URL.canParse(address, root + path) ? new URL(address, root + path).href : '';
+  const href = URL.parse(address, root + path)?.href ?? '';
   const rest = href.slice(root.length);
   return href.startsWith(root) && /^([/?]|$)/.test(rest) ? `${SDO_PREFIX}/${finess}${rest}` : address;
 }

@@ -30,14 +30,14 @@ export function parseIpRange(range: string): IpRange | undefined {
 
 export function isHttpUrl(text: string): boolean {
   // No credentials: fetch refuses them, and quotes them in its error.
-  return /^https?:\/\/[^\s/?#@]+([/?#]\S*)?$/i.test(text) && URL.canParse(text);
+  return /^https?:\/\/[^\s/?#@]+([/?#]\S*)?$/i.test(text) && URL.parse(text) !== null;
 }
 
 /** A host and a port, after credentials if the proxy wants some. */
 export function isProxyUrl(text: string): boolean {
   return (
     /^https?:\/\/([^\s/?#]*@)?[^\s/?#@]+\/?$/i.test(text) &&
-    URL.canParse(text) &&
+    URL.parse(text) !== null &&
     !/%(?![\da-f]{2})/i.test(text)
   );
 }

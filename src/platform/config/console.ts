@@ -11,7 +11,7 @@ export function consoleUrl({ baseUrl, listen }: ConsoleConfig, port?: number): s
 function* addressFaults(settings: ConsoleConfig, { web, app }: Config): Iterable<ConfigFault> {
   const [key, url] = ['console.baseUrl', consoleUrl(settings)];
   if (settings.baseUrl === undefined) {
-    if (settings.tls || !URL.canParse(url) || !isLoopbackUrl(url)) {
+    if (settings.tls || !URL.parse(url) || !isLoopbackUrl(url)) {
       yield { key, text: 'is required with tls, or away from loopback: give its https:// URL.' };
     }
   } else if (

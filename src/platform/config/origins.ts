@@ -16,9 +16,10 @@ export function appUrlMatcher({ baseUrl, origins = [] }: App = {}): (url: string
   );
   const pattern = new RegExp(`^(?:${patterns.join('|')})$`);
   return (url) => {
-    if (typeof url === 'string' && !URL.canParse(url)) return false;
+    const parsed = typeof url === 'string' ? URL.parse(url) : url;
+    if (!parsed) return false;
     // Not `origin`: a blob: URL has the origin of the URL inside it.
-    const { protocol, host, username, password } = typeof url === 'string' ? new URL(url) : url;
+    const { protocol, host, username, password } = parsed;
     return !username && !password && pattern.test(`${protocol}//${host}`);
   };
 }

@@ -16,8 +16,7 @@ export const SUGGESTED_SLOTS = `app.slots: { url: "${APP}/sas-slots", secret: "w
 export const suggestedAppointments = (environment: string): string =>
   `sas.${environment}.appointments: { url: "${SAS_URL}", clientCertificate: { ${IDENTITY} }, ca: [certs/ca.pem] }`;
 
-const isElsewhere = (url?: string): boolean =>
-  url !== undefined && !(URL.canParse(url) && isLoopbackUrl(url));
+const isElsewhere = (url?: string): boolean => url !== undefined && !(URL.parse(url) && isLoopbackUrl(url));
 
 function local(key: string, url: string | undefined, example: string): Rule {
   return [isElsewhere(url), `${key}: ${example}  # it is not on loopback now`];
@@ -58,7 +57,7 @@ function appointmentRules(config: Config, environment: string, login?: ProviderS
     ]);
   if (!appointments) return sharers;
   const { protocol, port } = new URL(appointments.url);
-  const taken = login && URL.canParse(login.issuer) && new URL(login.issuer).port === port;
+  const taken = login && URL.parse(login.issuer)?.port === port;
   return [
     ...sharers,
     [

@@ -24,6 +24,11 @@ test.each([
   ['/agenda', false],
 ])('%s is on an origin of the app: %s', (url, expected) => expect(isApp(url)).toBe(expected));
 
+test('a host with an accent is still on an origin of the app once the check is optimised', () => {
+  const urls = Array(100_000).fill('https://hôpital.rdv.example');
+  expect(urls.findIndex((url) => !isApp(url))).toBe(-1);
+});
+
 test.each([
   ['*.rdv.example', /https:\/\/ origin/],
   ['http://*.rdv.example', /https:\/\/ origin/],

@@ -22,7 +22,8 @@ export function instantOf(value: unknown): number | undefined {
   return time.isValid ? time.toMillis() : undefined;
 }
 
-export const isWebLink = (text: string): boolean => /^https?:\/\/\S+$/i.test(text) && URL.canParse(text);
+export const isWebLink = (text: string): boolean =>
+  /^https?:\/\/\S+$/i.test(text) && URL.parse(text) !== null;
 
 const eachSlot = (faultsOf: (slot: Item['json'], bundle: SlotBundle) => Iterable<string>): Rule['faults'] =>
   eachResource(({ json }, bundle) => faultsOf(json, bundle), 'Slot');

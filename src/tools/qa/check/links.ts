@@ -33,7 +33,7 @@ async function follow(getter: Getter, link: string): Promise<Trip> {
   let [next, exchange]: [string, Exchange?] = [link];
   for (let hops = 0; hops <= MAX_REDIRECTS; hops++) {
     const base = exchange?.request.url;
-    const url = URL.canParse(next, base) ? new URL(next, base) : undefined;
+    const url = URL.parse(next, base);
     if (!url || !isWebLink(url.href))
       return { exchange, fault: `It leads to ${next}, which is not a web address.` };
     if (isSasLogin(url)) return { exchange, login: url };
