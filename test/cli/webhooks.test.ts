@@ -4,6 +4,7 @@ import { databases } from '../support/databases.js';
 import { startTestGateway } from '../support/gateway.js';
 import { numbered, operatorOf, failingReceiver } from '../support/operations.js';
 import { practitioner } from '../support/practitioners.js';
+import { keepLeases } from '../support/stopped-clock.js';
 
 test.each(databases)('on %s, failed deliveries are listed, and retried in order', async (database) => {
   const receiver = await failingReceiver();
@@ -14,6 +15,7 @@ test.each(databases)('on %s, failed deliveries are listed, and retried in order'
     clock: () => frozen,
     app: { webhook: receiver.config },
   });
+  keepLeases();
   for (const family of ['Un', 'Deux', 'Trois']) await gateway.put(practitioner({ family }));
   await gateway.put(practitioner({ ...numbered(2), family: 'Autre' }));
   const failing = () => gateway.store.read((db) => db.delivery.count({ where: { attempts: 1 } }));

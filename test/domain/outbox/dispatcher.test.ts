@@ -7,6 +7,7 @@ import { createLogger } from '../../../src/platform/log.js';
 import { openStore } from '../../../src/platform/store/store.js';
 import { databases, newDatabase } from '../../support/databases.js';
 import { later } from '../../support/scratch.js';
+import { keepLeases } from '../../support/stopped-clock.js';
 
 const DELIVERED = { state: 'delivered' };
 
@@ -42,6 +43,7 @@ describe.each(databases)('on %s', (kind) => {
         destination,
       );
       later(() => dispatcher.stop());
+      keepLeases();
       const list = async () =>
         (await store.read((db) => listDeliveries(db, false, { limit: 9 }, destination))).items;
       const settles = (states) =>

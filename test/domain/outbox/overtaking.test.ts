@@ -12,6 +12,7 @@ import { startTestGateway } from '../../support/gateway.js';
 import { operatorOf } from '../../support/operations.js';
 import { practitioner } from '../../support/practitioners.js';
 import { freePort, serve } from '../../support/scratch.js';
+import { keepLeases } from '../../support/stopped-clock.js';
 import { webhookReceiver } from '../../support/webhook-receiver.js';
 
 const [BAD, GONE] = [{ family: 'Refusé' }, { active: false }];
@@ -24,6 +25,7 @@ async function world(answer, database = 'sqlite', extra = {}) {
   const now = Date.now() + 3_600_000;
   const webhook = { ...receiver.config, ...extra };
   const gateway = await startTestGateway({ database, clock: () => now, app: { webhook } });
+  keepLeases();
   const { store } = gateway;
   const rows = () => store.read((db) => db.delivery.findMany({ orderBy: { eventId: 'asc' } }));
   return {

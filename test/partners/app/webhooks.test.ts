@@ -8,6 +8,7 @@ import { databases } from '../../support/databases.js';
 import { callers, prepareGateway, startTestGateway } from '../../support/gateway.js';
 import { startLogins } from '../../support/login.js';
 import { practitioner } from '../../support/practitioners.js';
+import { keepLeases } from '../../support/stopped-clock.js';
 import { webhookReceiver } from '../../support/webhook-receiver.js';
 
 const person = (n, extra = {}) => practitioner({ national: `81${n}`, email: `p${n}@samu.example`, ...extra });
@@ -69,6 +70,7 @@ describe.each(databases)('on %s', (database) => {
     const now = Date.now();
     const shared = { clock: () => now, app: { webhook: receiver.config } };
     const first = await startTestGateway({ database, ...shared });
+    keepLeases();
     await live(first, 0);
     await expect.poll(() => receiver.accepted.length).toBe(4);
     const second = await startTestGateway({ database: first.config.database, ...shared });
@@ -147,6 +149,7 @@ test('a redirect is a failure, and is not followed', async () => {
   const receiver = await (await webhookReceiver(() => 307)).start();
   const now = Date.now();
   const gateway = await startTestGateway({ clock: () => now, app: { webhook: receiver.config } });
+  keepLeases();
   await gateway.put(person(0));
   await expect.poll(async () => (await deliveries(gateway))[0]?.lastError).toBe('the receiver answered 307');
   expect(receiver.attempts).toHaveLength(1);
