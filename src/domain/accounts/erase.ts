@@ -40,22 +40,64 @@ async function pastNamesOf(tx: Db, account: AccountRow): Promise<string[]> {
   return [...new Set(names.filter((name) => name !== null))];
 }
 
+/** The last version that the app gets of an account. */
+type LastVersion = Pick<Account, 'id' | 'environment' | 'version'>;
+
+/** What the app's copy is overwritten with. The email stays unique, as the app's own table may require. */
+function anonymous({ id, environment, version }: LastVersion, { time }: Occasion): Account {
+  const placeholder = presentAccount({
+    id,
+    environment,
+    active: false,
+    suspended: false,
+    email: `${id}@erased.invalid`,
+    familyName: 'Effacé',
+    givenName: 'Compte',
+    nationalId: null,
+    technicalId: null,
+    version,
+    termsVersion: null,
+    termsAcceptedAt: null,
+    createdAt: time,
+    updatedAt: time,
+  });
+  return { ...placeholder, erased: true };
+}
+
+/** Deletes an account's events, and gives their number. What the app must still hear is recorded anew, naming nobody. */
+async function eraseHistory(tx: Db, last: LastVersion, at: Occasion): Promise<number> {
+  const { id: accountId, version } = last;
+  const logouts = await (await import('../oidc/logouts.js')).owedLogouts(tx, accountId);
+  await tx.delivery.deleteMany({ where: { queue: accountId } });
+  const count = await deleteEvents(tx, { accountId });
+  const data = anonymous(last, at);
+  await recordEvents(tx, at, { type: 'account.deactivated', accountId, version, data }, ...logouts);
+  return count;
+}
+
+/** The accounts with these names that a restore lost. The app has a copy of each, and the store only its events. */
+async function lostAccounts(tx: Db, names: string[]): Promise<Account[]> {
+  const events = await tx.event.findMany({
+    where: { person: { in: names }, type: 'account.deactivated' },
+    orderBy: { id: 'asc' },
+  });
+  const told = new Map(events.map(({ accountId, data }) => [accountId ?? '', JSON.parse(data) as Account]));
+  const held = await tx.account.findMany({ where: { id: { in: [...told.keys()] } }, select: { id: true } });
+  for (const { id } of held) told.delete(id);
+  return [...told.values()];
+}
+
 /** Deletes the events that bear these names outside any account's own history, and ends their sessions. */
 async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<Erased, 'accountId'>> {
   const person = { in: names };
   const holders = await tx.account.findMany({ where: { email: person }, select: { id: true } });
-  // A restore tells the app of the accounts that it lost, and leaves their events with no account.
-  const told = await tx.event.findMany({
-    where: { person, type: 'account.deactivated' },
-    select: { accountId: true },
-  });
-  const ids = told.flatMap(({ accountId }) => accountId ?? []);
-  const held = await tx.account.findMany({ where: { id: { in: ids } }, select: { id: true } });
+  let events = 0;
+  for (const lost of await lostAccounts(tx, names))
+    events += await eraseHistory(tx, { ...lost, version: lost.version + 1 }, at);
   const where: Prisma.EventWhereInput = {
     person,
     OR: [
       { accountId: null },
-      { accountId: { in: ids, notIn: held.map(({ id }) => id) } },
       // Another account was refused this email.
       { type: 'provisioning.refused', accountId: { notIn: holders.map(({ id }) => id) } },
     ],
@@ -69,30 +111,9 @@ async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<
   const unlinked = await tx.session.findMany({ where: { accountId: null }, select: { id: true } });
   const id = { in: unlinked.map((session) => session.id).filter((other) => opened.has(other)) };
   return {
-    events: await deleteEvents(tx, where),
+    events: events + (await deleteEvents(tx, where)),
     sessions: await endSessions(tx, { id }, 'account-erased', at),
   };
-}
-
-/** What the app's copy is overwritten with. The email stays unique, as the app's own table may require. */
-function anonymous(account: AccountRow, { time }: Occasion): Account {
-  const placeholder = presentAccount({
-    id: account.id,
-    environment: account.environment,
-    active: false,
-    suspended: false,
-    email: `${account.id}@erased.invalid`,
-    familyName: 'Effacé',
-    givenName: 'Compte',
-    nationalId: null,
-    technicalId: null,
-    version: nextVersion(account),
-    termsVersion: null,
-    termsAcceptedAt: null,
-    createdAt: time,
-    updatedAt: time,
-  });
-  return { ...placeholder, erased: true };
 }
 
 async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: boolean): Promise<Erased> {
@@ -100,22 +121,11 @@ async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: b
   const { eraseAppointments } = await import('../appointments/forget.js');
   const appointments = await eraseAppointments(tx, accountId, force);
   const names = await pastNamesOf(tx, account);
-  const logouts = await (await import('../oidc/logouts.js')).owedLogouts(tx, accountId);
   await tx.account.delete({ where: { id: accountId } });
   await tx.searchKey.deleteMany({ where: { accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
-  await tx.delivery.deleteMany({ where: { queue: accountId } });
-  const count = await deleteEvents(tx, { accountId });
+  const count = await eraseHistory(tx, { ...account, version: nextVersion(account) }, at);
   const traces = await eraseTraces(tx, names, at);
-
-  // What follows is recorded after the deletion, for the app to hear of. It names nobody.
-  const data = anonymous(account, at);
-  await recordEvents(
-    tx,
-    at,
-    { type: 'account.deactivated', accountId, version: data.version, data },
-    ...logouts,
-  );
   const sessions = await endSessions(tx, { accountId }, 'account-erased', at);
   return { accountId, events: count + traces.events, sessions: sessions + traces.sessions, ...appointments };
 }

@@ -7,6 +7,8 @@ import { searchAccounts } from '../../../src/domain/accounts/search.js';
 import { resume, suspend } from '../../../src/domain/accounts/suspension.js';
 import { unlink } from '../../../src/domain/accounts/unlink.js';
 import { presentEvent, recordEvents } from '../../../src/domain/events/events.js';
+import { WEBHOOKS } from '../../../src/domain/outbox/destination.js';
+import { enqueue } from '../../../src/domain/outbox/outbox.js';
 import { carryOver } from '../../../src/domain/restore/carry-over.js';
 import { readExportedEvents } from '../../../src/domain/restore/exported-events.js';
 import { sequelOf, sequelOfRestore } from '../../../src/domain/restore/sequel.js';
@@ -127,6 +129,34 @@ describe.each(databases)('on %s', (kind) => {
     await back.erase('f@samu.example');
     expect(JSON.stringify(await dumpStore(back.store))).not.toContain('f@samu');
   });
+
+  test.each([
+    ['who has no account', false],
+    ['whom the SAS has sent again', true],
+  ])(
+    "erasing someone %s still ends and overwrites the app's copy of their lost account",
+    async (_, again) => {
+      const { live, back, carry } = await backedUp('a');
+      const { id } = await live.put('f');
+      await carry();
+      await back.store.write((tx) => enqueue(tx, WEBHOOKS, now().time));
+      if (again) await back.put('f');
+      await back.erase('f@samu.example');
+      await back.store.write((tx) => enqueue(tx, WEBHOOKS, now().time));
+
+      const told = (await back.events()).filter(({ accountId }) => accountId === id);
+      expect(told).toMatchObject([
+        {
+          type: 'account.deactivated',
+          data: { id, environment: 'sas', active: false, erased: true, version: 3 },
+        },
+      ]);
+      const dump = await dumpStore(back.store);
+      expect(dump.delivery.filter(({ queue }) => queue === id)).toMatchObject([{ eventId: told[0].id }]);
+      expect(JSON.stringify(dump)).not.toContain('f@samu');
+      expect((await carry()).lost).toEqual([]);
+    },
+  );
 
   test('"all" also carries new accounts, and emails that were swapped', async () => {
     const { live, back, carry } = await backedUp('a', 'b');
