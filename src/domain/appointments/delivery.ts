@@ -4,6 +4,7 @@
 import type { Appointment } from '../../client/appointment-types.js';
 import type { Services } from '../../platform/services.js';
 import type { Db, EventRow } from '../../platform/store/dialect.js';
+import { lastIdentifierOf } from '../accounts/former-ids.js';
 import type { Identifier } from '../accounts/rules.js';
 import { recordEvents } from '../events/events.js';
 import type { Destination, Outcome } from '../outbox/destination.js';
@@ -37,24 +38,25 @@ interface Prepared {
 }
 
 const MAX_CAUSE = 1000;
+const NO_OPERATOR =
+  "not sent: its account has no identifier. Report it again with the regulator's current account";
 
 /**
  * Reads what to send, and notes that the SAS may have it before anything leaves: a crash then leads to the PUT.
- * Undefined when there is nothing to send: a later version has its own event.
+ * Gives an outcome when there is nothing to send.
  */
 async function prepare(
   tx: Db,
   { config }: Services,
   { id, version }: Change,
   currentSystem: string,
-): Promise<Prepared | undefined> {
+): Promise<Prepared | Outcome> {
   const row = await tx.appointment.findUnique({ where: { id } });
-  if (row?.version !== version || row.state === 'delivered') return undefined;
-  const { nationalId, technicalId } = await tx.account.findUniqueOrThrow({ where: { id: row.accountId } });
-  const operator: Identifier =
-    nationalId === null
-      ? { kind: 'technicalId', value: technicalId ?? '' }
-      : { kind: 'nationalId', value: nationalId };
+  // A later version has its own event.
+  if (row?.version !== version || row.state === 'delivered') return { state: 'delivered' };
+  const account = await tx.account.findUniqueOrThrow({ where: { id: row.accountId } });
+  const operator = await lastIdentifierOf(tx, account);
+  if (!operator) return { state: 'rejected', cause: NO_OPERATOR };
   // Under another system, the SAS would take it for another appointment.
   const system = row.system ?? currentSystem;
   if (!row.posted || row.system === null) {
@@ -114,7 +116,7 @@ export function appointmentDestination(
     ...channelOf(environment),
     async send(event, stop) {
       const prepared = await store.write((tx) => prepare(tx, services, changeOf(event), system));
-      if (!prepared) return { state: 'delivered' };
+      if ('state' in prepared) return prepared;
       const outcome = await deliver(prepared, stop);
       count(outcome.state);
       return outcome;

@@ -1,4 +1,5 @@
 import { describe, expect, test } from 'vitest';
+import { pruneEvents } from '../../../src/domain/events/retention.js';
 import { DEVELOPMENT_CLIENT } from '../../../src/platform/pki/development.js';
 import { APP, outcomeOf, reportingTo, standInSas, startReporting } from '../../support/appointments.js';
 import { databases } from '../../support/databases.js';
@@ -162,6 +163,34 @@ describe.each(databases)('on %s', async (database) => {
       { value: '810002673899' },
     ]);
   });
+
+  test.each([
+    ['national', NATIONAL, '810002673907'],
+    ['technical', TECHNICAL, '1EE0C2A7-8a61-6556-b340-36f7b95fec6a'],
+  ])(
+    'a regulator whose %s id has gone to a new account is still named by it',
+    async (kind, system, value) => {
+      const id = begin();
+      const withdrawn = practitioner({ [kind]: value, email: `${kind}@samu.example`, active: false });
+      const accountId = (await gateway.put(withdrawn)).body.id;
+      const successor = await gateway.post(practitioner({ [kind]: value, email: `${kind}@smur.example` }));
+      expect(successor.status).toBe(201);
+      await gateway.deliver(id, { accountId });
+      await pruneEvents(gateway.store, new Date(gateway.clock() + 1000));
+      await gateway.deliver(id, { accountId, status: 'fulfilled' });
+      expect(sas.requests.map(({ resource }) => operatorOf(resource))).toMatchObject([
+        { system, value },
+        { system, value },
+      ]);
+
+      await gateway.store.write((tx) =>
+        tx.account.update({ where: { id: accountId }, data: { formerIds: null } }),
+      );
+      const lastError = expect.stringContaining('has no identifier');
+      await gateway.deliver(id, { accountId, status: 'noshow' }, { state: 'rejected', lastError });
+      expect(sas.requests).toHaveLength(2);
+    },
+  );
 
   test("an id with FHIR's and URLs' special characters is found again", async () => {
     begin();
