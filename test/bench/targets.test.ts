@@ -28,7 +28,11 @@ test('a target is not met against a peer that the load generator held back', () 
 
 test('memory is judged on the largest gateway', () => {
   const sides = [{ memory: { residentMb: 180 } }, {}, { memory: { residentMb: 251 } }];
-  expect(memoryTarget(sides)).toMatchObject({ figure: { median: 251 }, verdict: 'MISSED' });
+  expect(memoryTarget('any', sides, { atMost: 250 })).toMatchObject([
+    { figure: { median: 251 }, verdict: 'MISSED' },
+  ]);
+  expect(memoryTarget('any', sides, { atMost: 251 })).toMatchObject([{ verdict: 'met' }]);
+  expect(memoryTarget('none', [{}], { atMost: 250 })).toEqual([]);
 });
 
 test.each([
