@@ -18,7 +18,7 @@ function complaintOf({ instancePath, params, message }: FastifySchemaValidationE
     additionalProperty?: string;
     allowedValues?: unknown[];
   };
-  if (additionalProperty !== undefined) return `/${additionalProperty} is unknown`;
+  if (additionalProperty !== undefined) return `${instancePath}/${additionalProperty} is unknown`;
   if (allowedValues) return `${instancePath} must be one of ${allowedValues.map(String).join(', ')}`;
   return `${instancePath} ${message}`;
 }

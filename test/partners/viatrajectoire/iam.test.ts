@@ -181,7 +181,7 @@ test.each([
   ['GetUtilisateurByADELI', { ADELI: 69100001 }, 'ADELI'],
   ['SearchUtilisateurByIdNational', {}, 'fewer than 1'],
   ['ResetMotDePasse', { Utilisateur: { ...ids, MotDePasse: null } }, 'MotDePasse'],
-  ['ModifyUtilisateur', { Utilisateur: { ...ids, Login: 'new' } }, 'Login is unknown'],
+  ['ModifyUtilisateur', { Utilisateur: { ...ids, Login: 'new' } }, 'body/Utilisateur/Login is unknown'],
   ['ModifyUtilisateur', { Utilisateur: { ...ids, AccepteMailPonctuel: 'True' } }, 'AccepteMailPonctuel'],
   ['SynchronizeAllHabilitation', { ...sync, ListeHabilitation: [] }, 'ListeHabilitation'],
   ...['2027-02-29', '31/12/2027', '2027-13-01', '2027-01-01T00:00:00Z'].map((DateFin) => [
