@@ -47,6 +47,8 @@ export async function openParts(services: Services, cleanups: Cleanups): Promise
 
   const fhir = config.fhir && (await import('../doors/fhir/door.js')).fhirDoor(services, config.fhir);
   const trust = fhir?.trust;
+  // For a start that fails while a CRL is being fetched.
+  cleanups.push(() => trust?.stop());
   const webTls = config.web?.tls && new ServerTls('web.tls', config.web.tls);
   const certificates = [
     fhir?.tls ?? [],

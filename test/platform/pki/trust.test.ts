@@ -1,9 +1,10 @@
 import { readdirSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { join } from 'node:path';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { DAY, HOUR, MINUTE } from '../../../src/platform/clock.js';
 import { createLogger } from '../../../src/platform/log.js';
+import { Outbound } from '../../../src/platform/outbound/client.js';
 import { createPki, issueCrl } from '../../../src/platform/pki/development.js';
 import { Trust } from '../../../src/platform/pki/trust.js';
 import { issueClient, presenting, replaceFile } from '../../support/certificates.js';
@@ -152,6 +153,16 @@ test('with staleCrl: refuse, a current CRL is enough beside a stale copy, and a 
 test('a broken CRL file, or a CA file that holds no CA, stops the start with its cause', async () => {
   await expect(loadTrust([fileOf('<html>')])).rejects.toThrow(/ca\.crl cannot be used: it is an HTML page/);
   await expect(loadTrust([], { ca: [fileOf(pki.client.cert)] })).rejects.toThrow(/is not a CA/);
+});
+
+test('a start that fails abandons its downloads, which would keep the process alive', async () => {
+  const site = await publisher(() => undefined);
+  const calls = vi.spyOn(Outbound.prototype, 'request');
+  const closings = vi.spyOn(Outbound.prototype, 'close');
+  const trust = { crl: [site.url, fileOf('<html>')] };
+  await expect(startTestGateway({ fhir: { trust } })).rejects.toThrow('an HTML page');
+  expect(closings.mock.contexts).toContainEqual(expect.objectContaining({ name: 'fhir.trust.crl' }));
+  await expect.poll(() => calls.mock.settledResults).toMatchObject([{ type: 'rejected' }]);
 });
 
 test('a running gateway follows its CRL URL, on schedule and on reload', async () => {
