@@ -14,9 +14,10 @@ function* addressFaults(settings: ConsoleConfig, { web, app }: Config): Iterable
     if (settings.tls || !URL.parse(url) || !isLoopbackUrl(url)) {
       yield { key, text: 'is required with tls, or away from loopback: give its https:// URL.' };
     }
-  } else if (
-    [web?.baseUrl, app?.baseUrl].some((other) => other && new URL(other).origin === new URL(url).origin)
-  ) {
+    return;
+  }
+  const others = [web?.baseUrl, app?.baseUrl, app?.loginUrl, app?.handoffUrl, ...(app?.origins ?? [])];
+  if (others.some((other) => other && URL.parse(other)?.origin === new URL(url).origin)) {
     yield { key, text: "needs an origin of its own: a script in a regulator's page could act in it." };
   }
 }

@@ -18,10 +18,12 @@ for (const [name, text] of Object.entries({
 test.each([
   [{ console: { listen: '10.0.0.5:9091' } }, 'console.baseUrl'],
   [{ console: { baseUrl: 'http://support.editor.example' } }, 'console.baseUrl'],
-  [
-    { console: { baseUrl: 'https://a.example/console' }, app: { baseUrl: 'https://a.example' } },
-    'origin of its own',
-  ],
+  ...[
+    { baseUrl: 'https://a.example' },
+    { loginUrl: 'https://a.example/login' },
+    { handoffUrl: 'https://a.example/sas' },
+    { origins: ['not a URL', 'https://A.example:443'] },
+  ].map((app) => [{ console: { baseUrl: 'https://a.example/console' }, app }, 'origin of its own']),
   [{ console: {}, api: { listen: '127.0.0.1:9091' } }, 'taken by another listener'],
   [{ console: { login: { provider: 'sas-integration', subjects: ['a'] } } }, 'The SAS cannot be one'],
   [{ console: { login: { provider: 'staff' } } }, 'must list someone'],
@@ -31,6 +33,14 @@ test.each([
   [{ app: { branding: { support: { url: 'javascript:alert(1)' } } } }, 'app.branding.support.url'],
 ])('%j is refused', (extra, cause) => {
   expect(() => parse(extra)).toThrow(cause);
+});
+
+test("the console may have a host beside the customers', under their *", () => {
+  const extra = {
+    console: { baseUrl: 'https://support.a.example' },
+    app: { origins: ['https://*.a.example'] },
+  };
+  expect(parse(extra).console.baseUrl).toBe('https://support.a.example');
 });
 
 test("each of the regulator's pages takes the name, logo and contact, as text", () => {
