@@ -12,6 +12,7 @@ const LOST_ZERO: [RegExp, string] = [/^[1-9]\d{7,8}$/, 'seems to have lost its l
 /** Our own export holds what the SAS sent, which may look like these. */
 const FOREIGN: [RegExp, string][] = [
   [/^\d{15}0+$/, 'seems to have been rounded to 15 digits'],
+  [/^\d+( \d+)+$/, 'has spaces among its digits'],
   [/^[19]\d{10}$/, 'seems to be an RPPS number without the 8 that starts a national id'],
 ];
 

@@ -39,8 +39,8 @@ export const fieldOf = remembered(1000, (heading: string): Field | undefined => 
 /** A column that may tell who has left, which must not be passed over when no other does. */
 const ABOUT_ACCESS = [
   /acti[fv]|statu|etat|supprim|suppress|retir|retrait|bloqu|archiv|sorti|revo[cqk]|verrou|expir|habilit|autoris/,
-  /delet|disabl|lock|withdraw|suspens|(depart|fin|enddate)$/,
-  /\b(fin|end|left|depart|partie?|radiee?|radiation|valide)\b/,
+  /clotur|resili|delet|remov|disabl|enabl|lock|withdraw|terminat|suspen[ds]|(depart|fin|enddate)$/,
+  /\b(fin|end|left|depart|partie?|radiee?|radiation|valide|access?|state|fermee?|fermeture|closed)\b/,
 ];
 
 function isAboutAccess(heading: string): boolean {

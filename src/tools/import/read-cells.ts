@@ -12,9 +12,11 @@ import type { Cells, Field } from './headings.js';
 
 export type Reading = { row: ImportRow; environment: string } | { place: string; text: string };
 
-const YES = /^(oui|o|vrai|true|yes|y|1|actif|active)$/;
-const NO = /^(non|n|faux|false|no|0|inactif|inactive|desactive|retire)$/;
+const YES = /^(oui|o|vrai|true|t|yes|y|1|actif|active)$/;
+const NO = /^(non|n|faux|false|f|no|0|inactif|inactive|desactive|retire)$/;
 const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/;
+/** 2.0 or 2,00. With three zeros it may be 2000. */
+const withoutDecimals = (text: string): string => text.replace(/^(\d+)[.,]00?$/, '$1');
 /** How a cell is marked as text, for a spreadsheet. */
 const MARKED = /^="(.*)"$|^'(\d.*)$/;
 
@@ -58,7 +60,7 @@ class CellReader {
   }
 
   flag(field: Field, ifEmpty?: boolean): boolean | undefined {
-    const text = this.text(field);
+    const text = withoutDecimals(this.text(field));
     if (text === '' && ifEmpty !== undefined) return ifEmpty;
     const word = /^[-+]/.test(text) ? text : foldedWords(text).join(' ');
     return YES.test(word) || (NO.test(word) ? false : this.refuse(field, 'is neither oui nor non'));
@@ -83,6 +85,8 @@ class CellReader {
     const prefixed = /^8?\d{11}$/.test(rpps)
       ? rpps.padStart(12, '8')
       : this.refuse('rpps', 'is not 11 digits');
+    if (prefixed && national?.startsWith('8') && national !== prefixed)
+      this.refuse('rpps', `differs from the national id ${national}`);
     return national ?? prefixed ?? rpps;
   }
 
@@ -103,7 +107,7 @@ class CellReader {
   }
 
   identity(): Pick<ImportRow, 'id' | 'version'> {
-    const [id, version] = [this.text('id').toLowerCase(), this.text('version')];
+    const [id, version] = [this.text('id').toLowerCase(), withoutDecimals(this.text('version'))];
     // A row that was added to an export has neither.
     if (!this.own || id + version === '') return UUID.test(id) ? { id } : {};
     if (!UUID.test(id)) this.refuse('id', 'is not a UUID');

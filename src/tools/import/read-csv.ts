@@ -41,7 +41,17 @@ function unescaped(cell: string): string {
   });
 }
 
-function readRecord(record: string[], { headings }: Header, place: string, raw = ''): Reading[] {
+/** Two stray quotes, such as ditto marks, make one cell of all that is between them. */
+function holdsRow(cell: string, { headings, delimiter }: Header): boolean {
+  return (
+    cell.includes('\n') &&
+    cell.includes('@') &&
+    cell.split(delimiter).length >= headings.filter(Boolean).length
+  );
+}
+
+function readRecord(record: string[], header: Header, place: string, raw = ''): Reading[] {
+  const { headings } = header;
   const texts = record.map((cell) => cell.trim());
   // An empty row, or the headings again where two files were joined.
   if (texts.every((text) => text === '') || headings.every((text, at) => text === texts[at])) return [];
@@ -53,6 +63,8 @@ function readRecord(record: string[], { headings }: Header, place: string, raw =
       },
     ];
   }
+  if (record.some((cell) => holdsRow(cell, header)))
+    return [{ place, text: 'A quote opens a cell that takes in another account. Remove it, or close it.' }];
   const cells: Cells = {};
   for (const [at, heading] of headings.entries()) {
     const field = fieldOf(heading);

@@ -106,7 +106,7 @@ function documentsOf(whole: Span): Span[] {
   };
   const lines = split(/[\r\n]+/g);
   const isResource = (line: Span): boolean =>
-    /^\{.*"(resourceType|accountId|agendas)"/s.test(line.text) && !syntaxFault(line);
+    /^\{.*"(resourceType|familyName|accountId|agendas)"/s.test(line.text) && !syntaxFault(line);
   const opensBlock = /^\[|[[{]$/.test(lines[0]?.text ?? '');
   return !opensBlock && lines.some(isResource) ? lines : split(/^\}(?=\s*\{)/gm);
 }

@@ -39,6 +39,8 @@ test.each([
     "STATUT;Courriel;Service;ID national;NOM DE FAMILLE;prenom\nActif;h.leboeuf@samu.example;15;'0751234567;Lebœuf;Hélène",
   ],
   ['an identifier kept as text', PLAIN.replace('0751234567', '="0751234567"')],
+  ['a note of several lines', `${HEAD};Note\n${ROW};"Voir\nchef@samu.example; poste 15"`],
+  ['an RPPS number beside an ADELI number', `${HEAD};RPPS\n${ROW};10001234567`],
   ['flat JSON', JSON.stringify([REGULATOR])],
   ['a Practitioner', FHIR],
   ['a Bundle', `{"resourceType":"Bundle","entry":[{"resource":${FHIR}}]}`],
@@ -53,6 +55,7 @@ test.each([
   ['61234567', 'leading zero'],
   ['810\u202f000\u202f000\u202f001', 'as a number'],
   ['810000000001,00', 'as a number'],
+  ['8 10001234567', 'spaces among its digits'],
   ['10001234567', 'RPPS'],
   ['#N/A', "spreadsheet's error"],
   ['-', 'no identifier'],
@@ -69,11 +72,14 @@ test.each([
   [PLAIN.replace('oui', 'oui;non'), 'line 2', '6 cells for 5 columns'],
   [`${PLAIN}"${ROW}\n${ROW}`, 'line 3', 'never closed'],
   [PLAIN.replace('Actif', 'Désactivé'), 'line 1', 'may tell who has left'],
-  ...['Fin de contrat', 'dateFinValidite', 'End date', 'Révoqué', 'Parti', 'Suspension'].map((heading) => [
-    PLAIN.replace('Actif', heading),
-    'line 1',
-    'may tell who has left',
-  ]),
+  ...[
+    ...['Fin de contrat', 'dateFinValidite', 'End date', 'Révoqué', 'Parti', 'Suspension', 'Suspendu le'],
+    ...['Accès SAS', 'hasAccess', 'is_enabled', 'state', 'Clôturé', 'Compte fermé', 'Résilié', 'removed_at'],
+  ].map((heading) => [PLAIN.replace('Actif', heading), 'line 1', 'may tell who has left']),
+  [`${HEAD};Service\n${ROW};"\n${ROW};"\n`, 'line 2', 'takes in another account'],
+  [`${HEAD}\n${`${ROW.replace('Hélène', '"')}\n`.repeat(2)}`, 'line 2', 'takes in another account'],
+  [`${HEAD};RPPS\n${ROW.replace('0751234567', '810001234567')};10001234575`, 'line 2', 'differs from'],
+  [PLAIN.replace('oui', '1.5'), 'line 2', 'neither oui nor non'],
   ...['8.1E+11', '1234567890123456789'].map((number) => [
     JSON.stringify([REGULATOR]).replace('"0751234567"', number),
     'line 1',
@@ -89,14 +95,32 @@ test.each([
   expect(read(content).faults).toEqual([{ place, text: expect.stringContaining(cause) }]);
 });
 
+test.each([
+  ['t', 'f'],
+  ['1.0', '0.0'],
+  ['1,00', '0,00'],
+])('%s and %s are oui and non', (yes, no) => {
+  const { rows } = read([HEAD, ROW.replace('oui', yes), ROW.replace('oui', no)].join('\n'));
+  expect(rows.map(({ regulator }) => regulator.active)).toEqual([true, false]);
+});
+
+const OWN = { ...REGULATOR, id: '1b4e28ba-2fa1-41d2-883f-0016d3cca420', environment: 'sas-prod', version: 2 };
+
+test('an export is read with one account on each line, as jq -c writes it', () => {
+  expect(read(`${JSON.stringify(OWN)}\n`.repeat(2))).toMatchObject({
+    faults: [],
+    rows: [{ place: 'line 1' }, { place: 'line 2' }],
+  });
+});
+
+test('a version that a spreadsheet gave decimals is still whole', () => {
+  const csv = (version) => `${Object.keys(OWN).join(';')}\n${Object.values({ ...OWN, version }).join(';')}`;
+  for (const version of ['20.0', '20,00']) expect(read(csv(version)).rows).toMatchObject([{ version: 20 }]);
+  for (const version of ['2.5', '2,000']) expect(read(csv(version)).faults[0].text).toContain('not a whole');
+});
+
 test('an export that another program wrote again keeps its version and times', () => {
-  const own = {
-    ...REGULATOR,
-    id: '1b4e28ba-2fa1-41d2-883f-0016d3cca420',
-    environment: 'sas-prod',
-    version: 2,
-  };
-  const json = JSON.stringify({ ...own, createdAt: '2026-03-04T09:20:00+0100' }).replace(
+  const json = JSON.stringify({ ...OWN, createdAt: '2026-03-04T09:20:00+0100' }).replace(
     '"version":2',
     '$&.0',
   );
