@@ -1,3 +1,4 @@
+import { readNationalId, readSiret } from '../../domain/slots/identifiers.js';
 import { DAY } from '../../platform/clock.js';
 import type { Flow } from '../qa/bundle/guide.js';
 import { SEARCH_ACCEPT, searchUrl } from '../qa/check/queries.js';
@@ -33,12 +34,6 @@ const FLOWS: Record<SearchKind, Flow> = { practitioners: 'individual', cpts: 'cp
 export const listOf = (kind: SearchKind): keyof Directory =>
   kind === 'sos' ? 'associations' : 'practitioners';
 
-/** The SAS always sends the prefix: 8 before an RPPS, 0 before an ADELI, 3 before a SIRET. */
-function withPrefix(id: string): string {
-  const prefixes: Record<number, string> = { 11: '8', 9: '0', 14: '3' };
-  return (prefixes[id.length] ?? '') + id;
-}
-
 /** With the queries of ANS's guide. It never rejects: a refusal, and a failure to connect, are exchanges too. */
 export async function search(
   getter: Getter,
@@ -46,8 +41,10 @@ export async function search(
   kind: SearchKind,
   directory: Directory,
 ): Promise<Search> {
+  // The SAS always sends the prefix.
+  const withPrefix = kind === 'sos' ? readSiret : readNationalId;
   // They may have been typed in the page, and the guide's style encodes nothing.
-  const ids = directory[listOf(kind)].map((id) => encodeURIComponent(withPrefix(id).toWellFormed()));
+  const ids = directory[listOf(kind)].map((id) => withPrefix(id) ?? encodeURIComponent(id.toWellFormed()));
   const from = Date.now();
   const url = searchUrl(fhirUrl, {
     flow: FLOWS[kind],

@@ -78,7 +78,10 @@ test('the sheet covers searches and appointments', async () => {
     'doctor',
     '--practitioner',
     '10100050075',
+    '--practitioner',
+    '9d1234567',
   );
+  expect(stdout).toContain('Slots of 09D1234567 ');
   expect(stdout).toMatch(/^ok +app.slots +Slots of 810100050075 in the next three days: 2\.$/m);
   expect(stdout).toMatch(
     /INT_R04\) +https:\/\/sas.editor.example\/fhir\/Slot\n.*SOS Médecins\) +\S+\/Schedule\n/,

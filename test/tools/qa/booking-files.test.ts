@@ -86,6 +86,12 @@ test.each([
   ]);
 });
 
+test.each(['02A1234567', '09D1234567'])('the ADELI number %s is valid in a bundle', (nationalId) => {
+  const whole = bundle();
+  first(whole, 'Practitioner').identifier[0].value = nationalId;
+  expect(validate(whole)).toMatchObject([{ outcome: 'valid', faults: [] }]);
+});
+
 // prettier-ignore
 test.each([
   ['Slot', (slot) => (slot.status = 'busy'), 'not "free"'],

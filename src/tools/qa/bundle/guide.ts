@@ -3,6 +3,9 @@
 
 export type Flow = 'individual' | 'cpts' | 'sos';
 
+/** In one search. */
+export const MAX_IDS = 25;
+
 const OLDER = 'http://sas.fr/fhir/StructureDefinition/';
 const NEWER = 'https://interop.esante.gouv.fr/ig/fhir/sas/StructureDefinition/';
 
@@ -67,13 +70,16 @@ export interface IdForm {
   name: string;
 }
 
-/** National ids, with their prefix. Corsica's departments are 2A and 2B. */
+/** National ids, with their prefix. Corsica's departments are 2A and 2B, and ADELI writes 9A to 9F overseas. */
 export const ID_FORMS = {
-  person: { pattern: /^(8\d{11}|0\d[\dAB]\d{7})$/, name: '8 and an RPPS number, or 0 and an ADELI number' },
+  person: {
+    pattern: /^(8\d{11}|0(\d\d|2[AB]|9[A-F])\d{7})$/,
+    name: '8 and an RPPS number, or 0 and an ADELI number',
+  },
   finess: { pattern: /^1\d[\dAB]\d{7}$/, name: '1 and a FINESS number' },
   siret: { pattern: /^3\d{14}$/, name: '3 and a SIRET number' },
   structure: {
-    pattern: /^(1\d[\dAB]\d{7}|[34]\d{14}|0\d[\dAB]\d{9})$/,
+    pattern: /^(1\d[\dAB]\d{7}|[34]\d{14}|0(\d\d|2[AB]|9[A-F])\d{9})$/,
     name: '1 and a FINESS, 3 and a SIRET, 4 and an RPPS-rang, or 0 and an ADELI-rang number',
   },
 } satisfies Record<string, IdForm>;

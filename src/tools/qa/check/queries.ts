@@ -21,7 +21,6 @@ export interface Sought {
   association?: string[];
 }
 
-export const MAX_IDS = 25;
 export const SEARCH_ACCEPT = 'application/json+fhir';
 
 const paris = (time: number): DateTime => DateTime.fromMillis(time, { zone: 'Europe/Paris' });
