@@ -1,5 +1,6 @@
 import { describe, expect, test } from 'vitest';
 import { ACTION_WORDS } from '../../../src/doors/console/words/actions.js';
+import { EVENT_TYPES, recordEvents } from '../../../src/domain/events/events.js';
 import { booking, outcomeOf as fhirOutcome, standInSas } from '../../support/appointments.js';
 import { Browser } from '../../support/browser.js';
 import { CONSOLE, enterConsole, OPERATOR as operator, someone } from '../../support/console.js';
@@ -111,6 +112,16 @@ describe.each(databases)('on %s', async (database) => {
     }
     expect(await world.events()).toEqual(before);
   });
+
+  test.each(EVENT_TYPES.filter((type) => type.endsWith('.refused') && type !== 'console.refused'))(
+    'the tab of refusals lists %s',
+    async (type) => {
+      const at = { time: new Date(), reference: `ref-${type}` };
+      await world.store.write((tx) => recordEvents(tx, at, { type, data: {} }));
+      expect(await words('/events?show=refusals')).toContain(at.reference);
+      expect(await words('/events?show=logins')).not.toContain(at.reference);
+    },
+  );
 
   test.each([
     ['/search?q=%00', 400],

@@ -18,7 +18,7 @@ export const JOURNALS: Journal[] = [
   {
     name: 'refusals',
     title: ['Refus', 'Refusals'],
-    where: ofTypes('login.refused', 'provisioning.refused', 'certificate.refused'),
+    where: ofTypes('login.refused', 'bearer.refused', 'provisioning.refused', 'certificate.refused'),
   },
   { name: 'logins', title: ['Connexions', 'Logins'], where: ofTypes('login.succeeded') },
   {
