@@ -76,3 +76,16 @@ export async function accountVersions(
   });
   return events.map(({ data }) => JSON.parse(data) as Account);
 }
+
+/** All of them, oldest first, each with its event's type and the operator who made it, if one did. */
+export async function historyOf(
+  db: Db,
+  accountId: string,
+): Promise<(Account & { type: string; operator?: string })[]> {
+  const events = await db.event.findMany({
+    where: { accountId, version: { not: null } },
+    orderBy: { id: 'asc' },
+    select: { type: true, data: true },
+  });
+  return events.map(({ type, data }) => ({ ...(JSON.parse(data) as Account), type }));
+}

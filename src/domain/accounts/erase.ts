@@ -4,10 +4,11 @@ import type { ErasedAppointments } from '../appointments/forget.js';
 import { deleteEvents } from '../events/chain.js';
 import { type Occasion, recordEvents } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import { type Account, nextVersion, presentAccount } from './account.js';
+import { type Account, historyOf, nextVersion, presentAccount } from './account.js';
 import { accountNamed, accountsNamed, storedName } from './lookup.js';
+import { namesOf } from './suspension.js';
 
-export interface Erasure {
+interface Erasure {
   name: string;
   environment?: string;
   force?: boolean;
@@ -20,19 +21,21 @@ export interface Erased extends Partial<ErasedAppointments> {
   sessions: number;
 }
 
+type Counts = Pick<Erased, 'events' | 'sessions'>;
+
+const sum = (a: Counts, b: Counts): Counts => ({
+  events: a.events + b.events,
+  sessions: a.sessions + b.sessions,
+});
+
 /** Every email and national id that an account has had, as far back as its events are kept. */
-async function pastNamesOf(tx: Db, account: AccountRow): Promise<string[]> {
-  const accountId = account.id;
-  const versions = await tx.event.findMany({
-    where: { accountId, version: { not: null } },
-    select: { data: true },
-  });
+async function pastNamesOf(tx: Db, accountId: string, row?: AccountRow): Promise<string[]> {
   // A refused change may bear someone else's email.
   const seen = await tx.event.groupBy({
     by: ['person'],
     where: { accountId, type: { not: 'provisioning.refused' } },
   });
-  const states = [account, ...versions.map(({ data }) => JSON.parse(data) as Account)];
+  const states = [...(row ? [row] : []), ...(await historyOf(tx, accountId))];
   const names = [
     ...states.flatMap(({ email, nationalId }) => [email, nationalId]),
     ...seen.map(({ person }) => person),
@@ -75,25 +78,10 @@ async function eraseHistory(tx: Db, last: LastVersion, at: Occasion): Promise<nu
   return count;
 }
 
-/** The accounts with these names that a restore lost. The app has a copy of each, and the store only its events. */
-async function lostAccounts(tx: Db, names: string[]): Promise<Account[]> {
-  const events = await tx.event.findMany({
-    where: { person: { in: names }, type: 'account.deactivated' },
-    orderBy: { id: 'asc' },
-  });
-  const told = new Map(events.map(({ accountId, data }) => [accountId ?? '', JSON.parse(data) as Account]));
-  const held = await tx.account.findMany({ where: { id: { in: [...told.keys()] } }, select: { id: true } });
-  for (const { id } of held) told.delete(id);
-  return [...told.values()];
-}
-
 /** Deletes the events that bear these names outside any account's own history, and ends their sessions. */
-async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<Erased, 'accountId'>> {
+async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Counts> {
   const person = { in: names };
   const holders = await tx.account.findMany({ where: { email: person }, select: { id: true } });
-  let events = 0;
-  for (const lost of await lostAccounts(tx, names))
-    events += await eraseHistory(tx, { ...lost, version: lost.version + 1 }, at);
   const where: Prisma.EventWhereInput = {
     person,
     OR: [
@@ -111,23 +99,64 @@ async function eraseTraces(tx: Db, names: string[], at: Occasion): Promise<Omit<
   const unlinked = await tx.session.findMany({ where: { accountId: null }, select: { id: true } });
   const id = { in: unlinked.map((session) => session.id).filter((other) => opened.has(other)) };
   return {
-    events: events + (await deleteEvents(tx, where)),
+    events: await deleteEvents(tx, where),
     sessions: await endSessions(tx, { id }, 'account-erased', at),
   };
+}
+
+/** The accounts with these names that a restore lost. The app has a copy of each, and the store only its events. */
+async function lostAccounts(tx: Db, names: string[], environment?: string): Promise<Account[]> {
+  const inData = names.map((name) => ({ data: { contains: JSON.stringify(name) } }));
+  const events = await tx.event.findMany({
+    where: { type: 'account.deactivated', OR: [{ person: { in: names } }, ...inData] },
+    orderBy: { id: 'asc' },
+  });
+  const told = new Map<string, Account>();
+  for (const { data } of events) {
+    const last = JSON.parse(data) as Account;
+    const isNamed = [last.id, ...namesOf(last)].some((name) => names.includes(name));
+    if (isNamed && !last.erased && last.environment === (environment ?? last.environment))
+      told.set(last.id, last);
+  }
+  const held = await tx.account.findMany({ where: { id: { in: [...told.keys()] } }, select: { id: true } });
+  for (const { id } of held) told.delete(id);
+  return [...told.values()];
+}
+
+/** Erases an account that has no row here. `last` is the version that will overwrite the app's copy. */
+export async function eraseLost(tx: Db, last: LastVersion, at: Occasion): Promise<Counts> {
+  const names = await pastNamesOf(tx, last.id);
+  const events = await eraseHistory(tx, last, at);
+  const data = sum({ events, sessions: 0 }, await eraseTraces(tx, names, at));
+  await recordEvents(tx, at, { type: 'account.erased', accountId: last.id, data });
+  return data;
+}
+
+/** Erases what bears these names and belongs to no account that has a row. */
+async function eraseRest(
+  tx: Db,
+  names: string[],
+  environment: string | undefined,
+  at: Occasion,
+): Promise<Counts> {
+  let counts = await eraseTraces(tx, names, at);
+  for (const lost of await lostAccounts(tx, names, environment))
+    counts = sum(counts, await eraseLost(tx, { ...lost, version: lost.version + 1 }, at));
+  return counts;
 }
 
 async function eraseAccount(tx: Db, account: AccountRow, at: Occasion, force?: boolean): Promise<Erased> {
   const accountId = account.id;
   const { eraseAppointments } = await import('../appointments/forget.js');
   const appointments = await eraseAppointments(tx, accountId, force);
-  const names = await pastNamesOf(tx, account);
+  const names = await pastNamesOf(tx, accountId, account);
   await tx.account.delete({ where: { id: accountId } });
   await tx.searchKey.deleteMany({ where: { accountId } });
   await tx.loginAttempt.deleteMany({ where: { accountId } });
-  const count = await eraseHistory(tx, { ...account, version: nextVersion(account) }, at);
-  const traces = await eraseTraces(tx, names, at);
+  const events = await eraseHistory(tx, { ...account, version: nextVersion(account) }, at);
+  const rest = await eraseRest(tx, names, account.environment, at);
   const sessions = await endSessions(tx, { accountId }, 'account-erased', at);
-  return { accountId, events: count + traces.events, sessions: sessions + traces.sessions, ...appointments };
+  return { accountId, ...sum({ events, sessions }, rest), ...appointments };
 }
 
 /** Erases a person (GDPR, article 17): an account and its history, or the events of someone who has none. */
@@ -144,7 +173,7 @@ export async function erase(tx: Db, { name, environment, force }: Erasure, at: O
   }
   const erased = account
     ? await eraseAccount(tx, account, at, force)
-    : { accountId: null, ...(await eraseTraces(tx, [storedName(name)], at)) };
+    : { accountId: null, ...(await eraseRest(tx, [storedName(name)], environment, at)) };
   const { accountId, ...data } = erased;
   if (account || data.events > 0) await recordEvents(tx, at, { type: 'account.erased', accountId, data });
   return erased;

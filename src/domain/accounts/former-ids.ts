@@ -1,6 +1,6 @@
 // An old file or appointment may name someone by an identifier that they no longer have, so those outlive their events.
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
-import type { Account } from './account.js';
+import { type Account, historyOf } from './account.js';
 import { type Identifier, identifiersOf, type Regulator } from './rules.js';
 
 /** A technical id, as ANS's FAQ tells it from a national one. */
@@ -15,16 +15,12 @@ export const formerIdsOf = ({ formerIds }: AccountRow): string[] => JSON.parse(f
 export async function lastIdentifierOf(db: Db, row: AccountRow): Promise<Identifier | undefined> {
   const own = identifiersOf(row).at(-1);
   if (own) return own;
-  const versions = await db.event.findMany({
-    where: { accountId: row.id, version: { not: null } },
-    orderBy: { id: 'asc' },
-  });
   return [
     ...formerIdsOf(row).map((value): Identifier => ({
       kind: UUID.test(value) ? 'technicalId' : 'nationalId',
       value,
     })),
-    ...versions.flatMap(({ data }) => identifiersOf(JSON.parse(data) as Account)),
+    ...(await historyOf(db, row.id)).flatMap(identifiersOf),
   ].at(-1);
 }
 

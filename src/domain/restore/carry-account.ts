@@ -1,7 +1,7 @@
 // Brings one account of a restored store forward, and tells the app in a version above any that it holds.
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import { isActiveAtSas, nextVersion } from '../accounts/account.js';
-import { erase } from '../accounts/erase.js';
+import { erase, eraseLost } from '../accounts/erase.js';
 import { ID_KINDS, type Regulator } from '../accounts/rules.js';
 import { addSearchKeys } from '../accounts/search-keys.js';
 import { announce, changeType, columnsOf } from '../accounts/versions.js';
@@ -37,20 +37,8 @@ async function disown(tx: Db, { last }: Change, { at, margin }: Carrying): Promi
     version: last.version + margin + 1,
     updatedAt: at.time.toISOString(),
   };
-  const person = last.erased ? undefined : last.email;
-  await recordEvents(tx, at, {
-    type: 'account.deactivated',
-    accountId: last.id,
-    version: data.version,
-    person,
-    data,
-  });
-  if (last.erased)
-    await recordEvents(tx, at, {
-      type: 'account.erased',
-      accountId: last.id,
-      data: { events: 0, sessions: 0 },
-    });
+  const { id: accountId, email: person, version } = data;
+  await recordEvents(tx, at, { type: 'account.deactivated', accountId, version, person, data });
 }
 
 async function rewrite(tx: Db, change: Change, { at, all, margin }: Carrying): Promise<AccountRow> {
@@ -83,9 +71,13 @@ export async function carryAccount(tx: Db, change: Change, carrying: Carrying): 
     await erase(tx, { name: row.id, force: true }, carrying.at);
     return 'erased';
   }
-  if (!row && (last.erased || (last.active && !carrying.all))) {
+  if (last.erased) {
+    await eraseLost(tx, { ...last, version: last.version + carrying.margin + 1 }, carrying.at);
+    return 'erased';
+  }
+  if (!row && last.active && !carrying.all) {
     await disown(tx, change, carrying);
-    return last.erased ? 'erased' : 'lost';
+    return 'lost';
   }
   const { active } = await rewrite(tx, change, carrying);
   return active ? 'updated' : isActiveAtSas(last) ? 'lost' : 'withdrawn';

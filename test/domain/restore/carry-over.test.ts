@@ -2,6 +2,7 @@ import { readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { erase } from '../../../src/domain/accounts/erase.js';
+import { importAccounts } from '../../../src/domain/accounts/import/import.js';
 import { provision } from '../../../src/domain/accounts/provision.js';
 import { searchAccounts } from '../../../src/domain/accounts/search.js';
 import { resume, suspend } from '../../../src/domain/accounts/suspension.js';
@@ -48,7 +49,7 @@ async function open(database) {
     put,
     events,
     state,
-    erase: (name) => store.write((tx) => erase(tx, { name, force: true }, now())),
+    erase: (name, environment?) => store.write((tx) => erase(tx, { name, environment, force: true }, now())),
   };
 }
 
@@ -150,6 +151,7 @@ describe.each(databases)('on %s', (kind) => {
           type: 'account.deactivated',
           data: { id, environment: 'sas', active: false, erased: true, version: 3 },
         },
+        { type: 'account.erased' },
       ]);
       const dump = await dumpStore(back.store);
       expect(dump.delivery.filter(({ queue }) => queue === id)).toMatchObject([{ eventId: told[0].id }]);
@@ -157,6 +159,49 @@ describe.each(databases)('on %s', (kind) => {
       expect((await carry()).lost).toEqual([]);
     },
   );
+
+  /** A store in which a restore has lost f, who was then refused a login. */
+  async function withLostAccount() {
+    const { live, back, carry } = await backedUp('a');
+    const lost = await live.put('f', { nationalId: '810000000017' });
+    await carry();
+    const refusal = { type: 'login.refused', person: lost.email, data: {} };
+    await back.store.write((tx) => recordEvents(tx, now(), refusal));
+    return { ...back, lost };
+  }
+  const knowsF = async ({ store }) => JSON.stringify(await dumpStore(store)).includes('f@samu');
+
+  test.each(['id', 'nationalId'])(
+    'a lost account is erased by its %s, in its environment alone',
+    async (key) => {
+      const world = await withLostAccount();
+      expect(await world.erase(world.lost[key], 'other')).toMatchObject({ events: 0 });
+      expect(await world.erase(world.lost[key])).toMatchObject({ events: 2 });
+      expect(await knowsF(world)).toBe(false);
+      expect(await world.erase(world.lost[key])).toMatchObject({ events: 0 });
+    },
+  );
+
+  test('neither an export nor a backup brings back a lost account that was erased', async () => {
+    const world = await withLostAccount();
+    const backup = await open(await newDatabase(kind));
+    const { account, event } = await dumpStore(world.store);
+    await backup.store.write(async (tx) => {
+      await tx.account.createMany({ data: account });
+      await tx.event.createMany({ data: event });
+    });
+    const { id, version, email, nationalId, technicalId, familyName, givenName } = world.lost;
+    await world.erase(email);
+
+    const regulator = { email, nationalId, technicalId, familyName, givenName, active: true };
+    const rows = [{ place: 'line 1', id, version, regulator, suspended: false }];
+    expect(await importAccounts(world.store, rows, { environment: 'sas' }, now())).toMatchObject({
+      created: [],
+      leftOut: [{ text: `The account ${id} was erased.` }],
+    });
+    await carryOver(backup.store, sequelOf(await world.events(), true), now());
+    expect(await knowsF(backup)).toBe(false);
+  });
 
   test('"all" also carries new accounts, and emails that were swapped', async () => {
     const { live, back, carry } = await backedUp('a', 'b');
