@@ -2,7 +2,7 @@
 import type { AccountRow, Db } from '../../platform/store/dialect.js';
 import type { Occasion } from '../events/events.js';
 import { endSessions } from '../sessions/end.js';
-import { type Account, nextVersion, presentAccount } from './account.js';
+import { type Account, historyOf, nextVersion, presentAccount } from './account.js';
 import { identifiersOf, type Regulator } from './rules.js';
 import { announce, changeType } from './versions.js';
 
@@ -69,11 +69,12 @@ export async function suspensionOf(
   db: Db,
   accountId: string,
 ): Promise<{ time: string; operator: string | null } | undefined> {
-  const events = await db.event.findMany({
-    where: { accountId, version: { not: null } },
-    orderBy: { id: 'asc' },
-  });
-  const states = events.map(({ data }) => JSON.parse(data) as Account & { operator?: string });
-  const first = states[states.findLastIndex(({ suspended }) => !suspended) + 1];
-  return first && { time: first.updatedAt, operator: first.operator ?? null };
+  const states = await historyOf(db, accountId);
+  const start = states.findLastIndex(({ suspended }) => !suspended) + 1;
+  const first = states[start];
+  if (!first) return undefined;
+  const { type, operator = null, sasActive, updatedAt: time } = first;
+  // After retention, the oldest version that is left may be a later push, or the SAS's own withdrawal.
+  const began = type === 'account.created' || (type === 'account.deactivated' && (sasActive || operator));
+  return start > 0 || began ? { time, operator } : undefined;
 }

@@ -1,4 +1,4 @@
-import type { Db } from '../../platform/store/dialect.js';
+import type { Db, EventRow } from '../../platform/store/dialect.js';
 import type { Store } from '../../platform/store/store.js';
 import { keepFormerIds } from '../accounts/former-ids.js';
 import type { Channel } from '../outbox/destination.js';
@@ -21,6 +21,20 @@ async function undelivered(tx: Db, ids: number[], channels: readonly Channel[]):
   return spared;
 }
 
+/** A session with no account has only its login to say whose it is, which a suspension or an erasure must know. */
+async function loginsOfOpenSessions(
+  tx: Db,
+  events: Pick<EventRow, 'id' | 'type' | 'sessionId'>[],
+): Promise<number[]> {
+  const logins = events.filter(({ type }) => type === 'login.succeeded');
+  const sessions = await tx.session.findMany({
+    where: { id: { in: logins.flatMap(({ sessionId }) => sessionId ?? []) } },
+    select: { id: true, accountId: true },
+  });
+  const open = new Set(sessions.flatMap(({ id, accountId }) => (accountId === null ? id : [])));
+  return logins.filter(({ sessionId }) => open.has(sessionId ?? '')).map(({ id }) => id);
+}
+
 /** Deletes one batch after `after`, and gives the id to go on from, if there is more to do. */
 async function pruneBatch(
   tx: Db,
@@ -32,7 +46,7 @@ async function pruneBatch(
     where: { id: { gt: after } },
     orderBy: { id: 'asc' },
     take: EVENTS_PER_TRANSACTION,
-    select: { id: true, time: true, accountId: true, version: true },
+    select: { id: true, type: true, time: true, accountId: true, version: true, sessionId: true },
   });
   const old = events.filter(({ time }) => time < before);
   const accounts = await tx.account.findMany({
@@ -45,6 +59,7 @@ async function pruneBatch(
     old.map(({ id }) => id),
     channels,
   );
+  for (const id of await loginsOfOpenSessions(tx, old)) spared.add(id);
   const doomed = old.filter(
     ({ id, accountId, version }) => !spared.has(id) && !current.has(`${accountId} ${version}`),
   );
@@ -56,7 +71,8 @@ async function pruneBatch(
 
 /**
  * Deletes events older than `before`. Each account's latest version stays, so that the feed read from its start
- * still gives every account. So does what one of the `channels` has not delivered.
+ * still gives every account. So does what one of the `channels` has not delivered, and the login of an open
+ * session that has no account.
  */
 export async function pruneEvents(
   store: Store,

@@ -1,6 +1,7 @@
 import { describe, expect, test } from 'vitest';
 import { createClient } from '../../../src/client/index.js';
 import { inquire } from '../../../src/domain/accounts/inquiry.js';
+import { pruneEvents } from '../../../src/domain/events/retention.js';
 import { Browser } from '../../support/browser.js';
 import { databases } from '../../support/databases.js';
 import { startDirectLogins } from '../../support/direct-providers.js';
@@ -12,6 +13,7 @@ describe.each(databases)('on %s', async (database) => {
   const world = await startDirectLogins({ psc: { accounts: 'sas-integration' } }, { database });
   const client = createClient({ url: world.addresses.api, token: API_TOKEN });
   const logIn = async (query?) => outcomeOf(await world.logIn(undefined, query));
+  const pruneAll = () => pruneEvents(world.store, new Date(world.clock() + 1000));
   const versions = async (id) =>
     (await world.api(`/events?accountId=${id}&type=account.*`)).body.items.map(
       ({ type, data }) => `${data.version} ${type.slice(8)} ${data.active}`,
@@ -104,11 +106,15 @@ describe.each(databases)('on %s', async (database) => {
     expect([status, (await world.api(`/accounts/${body.id}`)).body.suspended]).toEqual([201, true]);
   });
 
-  test('a linked provider refuses too, and a session opened while withdrawn ends', async () => {
+  test('a linked provider refuses too, and a session opened while withdrawn ends, however old', async () => {
     const direct = { provider: 'psc', return_to: SLOT };
+    const { psc } = world.providers;
+    psc.user = { ...psc.usualUser, SubjectNameID: '899900000017' };
     const { browser, identity } = await world.enter(direct);
     const fields = { national: identity.subject, email: 'direct@samu.example' };
     const { id } = (await world.put(practitioner({ ...fields, active: false }))).body;
+    await pruneAll();
+    expect(await world.isIn(browser)).toBe(true);
     await client.suspendAccount(id);
     expect([await world.isIn(browser), await logIn(direct)]).toEqual([false, 'account-suspended']);
     await world.put(practitioner(fields));
@@ -116,6 +122,21 @@ describe.each(databases)('on %s', async (database) => {
     await client.resumeAccount(id);
     expect((await world.enter(direct)).identity.accountId).toBe(id);
   });
+
+  test.each([{ family: 'Autre' }, { active: false }])(
+    'once its event is deleted, a later push (%o) does not pass for the suspension',
+    async (change) => {
+      const { accountId, email, update } = await newRegulator(world);
+      const suspension = async () => {
+        await pruneAll();
+        return (await world.store.read((db) => inquire(db, email))).accounts[0].suspension;
+      };
+      const { updatedAt: time } = await client.suspendAccount(accountId);
+      expect(await suspension()).toEqual({ time, operator: 'api.token' });
+      await update(change);
+      expect(await suspension()).toBeUndefined();
+    },
+  );
 
   test('an unknown account is a 404', async () => {
     await expect(client.suspendAccount('nobody')).rejects.toMatchObject({ status: 404, code: 'not-found' });
