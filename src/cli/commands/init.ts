@@ -35,7 +35,7 @@ const productionSteps = ({ fhirUrl, appUrl }: Production): string[] => [
   `  Base URL        ${appUrl}`,
   "  Your product's name, and the public IP addresses that the gateway calls from",
   '',
-  'Still missing:',
+  'Still missing, in that folder:',
   "  SAS_CN, SAS_OU                     from ANS: the subject of the SAS's certificate",
   '  SAS_CLIENT_ID, SAS_CLIENT_SECRET   from ANS: your login client',
   `  certs/server.pem and its key       order it with: sas-gateway csr ${new URL(fhirUrl).hostname}`,

@@ -36,24 +36,31 @@ export const fieldOf = remembered(1000, (heading: string): Field | undefined => 
   return FIELDS.find((field) => HEADINGS[field].test(folded));
 });
 
+/** A column that is filled in for those who have left. */
+const REMOVAL =
+  /supprim|suppress|delet|remov|archiv|revo[cqk]|clotur|resili|withdraw|(des|de|in)acti[fv]|disabl|suspen[ds]/;
+
 /** A column that may tell who has left, which must not be passed over when no other does. */
 const ABOUT_ACCESS = [
-  /acti[fv]|statu|etat|supprim|suppress|retir|retrait|bloqu|archiv|sorti|revo[cqk]|verrou|expir|habilit|autoris/,
-  /clotur|resili|delet|remov|disabl|enabl|lock|withdraw|terminat|suspen[ds]|(depart|fin|enddate)$/,
+  REMOVAL,
+  /acti[fv]|statu|etat|retir|retrait|bloqu|sorti|verrou|expir|habilit|autoris/,
+  /enabl|lock|terminat|(depart|fin|enddate)$/,
   /\b(fin|end|left|depart|partie?|radiee?|radiation|valide|access?|state|fermee?|fermeture|closed)\b/,
 ];
 
-function isAboutAccess(heading: string): boolean {
+function isIgnoredAnd(heading: string, signs: RegExp[]): boolean {
   const words = foldedWords(heading.replace(/(?<=[a-z])(?=[A-Z])/g, ' ')).join(' ');
-  return !fieldOf(heading) && ABOUT_ACCESS.some((sign) => sign.test(words));
+  return !fieldOf(heading) && signs.some((sign) => sign.test(words));
 }
+
+export const marksRemoval = remembered(1000, (heading: string): boolean => isIgnoredAnd(heading, [REMOVAL]));
 
 export function headingFaults(headings: string[]): string[] {
   const found = headings.map(fieldOf);
   const named = (field: Field): string[] =>
     headings.filter((_, at) => found[at] === field).map((text) => `"${text}"`);
   const lacks = (...wanted: Field[]): boolean => !wanted.some((field) => found.includes(field));
-  const doubtful = headings.find(isAboutAccess);
+  const doubtful = headings.find((heading) => isIgnoredAnd(heading, ABOUT_ACCESS));
   return [
     ...FIELDS.filter((field) => named(field).length > 1).map(
       (field) => `The columns ${named(field).join(' and ')} say the same thing. Keep one.`,

@@ -38,7 +38,7 @@ function readResource(json: string, place: string): Reading {
     const cells = Object.entries(value).flatMap(([key, cell]) =>
       fieldOf(key) ? [[fieldOf(key), cell]] : [],
     );
-    return readCells(Object.fromEntries(cells) as object, place, false);
+    return readCells(Object.fromEntries(cells) as object, Object.entries(value), place, false);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     return { place, text: error.message };

@@ -8,7 +8,7 @@ import { cleanText, isStorable } from '../../platform/text/clean.js';
 import { readTime } from '../../platform/text/times.js';
 import { foldedWords } from '../../platform/text/words.js';
 import { damageOf, SPREADSHEET_ERROR } from './damage.js';
-import type { Cells, Field } from './headings.js';
+import { type Cells, type Field, marksRemoval } from './headings.js';
 
 export type Reading = { row: ImportRow; environment: string } | { place: string; text: string };
 
@@ -135,10 +135,29 @@ class CellReader {
   }
 }
 
-export function readCells(cells: Cells, place: string, fromSheet: boolean): Reading {
+/** A database often marks a deleted row, and leaves it active. */
+function removalMarks(whole: [heading: string, value: unknown][]): string[] {
+  return whole.flatMap(([heading, value]) => {
+    if (!marksRemoval(heading)) return [];
+    const text = typeof value === 'string' ? value : JSON.stringify(value ?? null);
+    const word = foldedWords(withoutDecimals(text.trim())).join(' ');
+    if (NO.test(word) || /^(null|[0 ]*)$/.test(word)) return [];
+    const mark = `${JSON.stringify(heading)} holds ${JSON.stringify(text.slice(0, 80))}`;
+    return `It is active, but ${mark}. Make it inactive, or remove that column.`;
+  });
+}
+
+/** `whole` is the row as the file has it, with the columns that are no field. */
+export function readCells(
+  cells: Cells,
+  whole: [heading: string, value: unknown][],
+  place: string,
+  fromSheet: boolean,
+): Reading {
   const read = new CellReader(cells, fromSheet);
   const suspended = read.flag('suspended', false) === true;
   const shown = !('active' in cells) || read.flag('active') === true;
+  if (shown && !suspended) read.faults.push(...removalMarks(whole));
   const identity = read.identity();
   const given = {
     nationalId: read.nationalId(),

@@ -80,7 +80,8 @@ function readRecord(record: string[], header: Header, place: string, raw = ''): 
     isOwn(cells)
   )
     cells.nationalId = `="${nationalId}"`;
-  return [readCells(cells, place, true)];
+  const whole = headings.map((heading, at): [string, unknown] => [heading, texts[at]]);
+  return [readCells(cells, whole, place, true)];
 }
 
 /** MS-DOS tools end a file with Ctrl-Z. */

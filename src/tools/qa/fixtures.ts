@@ -81,7 +81,10 @@ function fromValue(span: Span, kindOf?: KindOf): Found[] {
   if (Object.keys(value).length > 0 && !PRACTITIONER_KEYS.some((key) => key in value)) {
     const others = kindOf ? ' Slots are under "agendas", and an appointment has accountId and start.' : '';
     return [
-      unreadable(span, `This is not a resource: it has no resourceType, identifier or telecom.${others}`),
+      unreadable(
+        span,
+        `This is not a resource: it has no resourceType, identifier, telecom or active.${others}`,
+      ),
     ];
   }
   return [{ offset: span.offset, json: span.text }];

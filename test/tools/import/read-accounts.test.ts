@@ -96,6 +96,28 @@ test.each([
 });
 
 test.each([
+  ['Supprimé', 'oui', 'non'],
+  ['deleted_at', '2026-03-04 09:20:00', 'NULL'],
+  ['deleted_at', '2026-03-04 09:20:00', '0000-00-00 00:00:00'],
+  ['isArchived', '1', '0.0'],
+  ['Désactivé le', '04/03/2026', ''],
+  ['Date de suspension', '04/03/2026', '\\N'],
+])('an active row whose %s is %s is refused, and one with "%s" is read', (heading, marked, clear) => {
+  const rows = [`${ROW};${marked}`, `${ROW};${clear}`, `${ROW.replace('oui', 'non')};${marked}`];
+  expect(read([`${HEAD};${heading}`, ...rows].join('\n'))).toMatchObject({
+    faults: [{ place: 'line 2', text: expect.stringContaining(`active, but "${heading}" holds`) }],
+    rows: [{ regulator: { active: true } }, { regulator: { active: false } }],
+  });
+});
+
+test('so is flat JSON that is active and deleted', () => {
+  const { faults, rows } = read(
+    JSON.stringify([true, false, null].map((deleted) => ({ ...REGULATOR, deleted }))),
+  );
+  expect([faults.length, rows.length]).toEqual([1, 2]);
+});
+
+test.each([
   ['t', 'f'],
   ['1.0', '0.0'],
   ['1,00', '0,00'],
