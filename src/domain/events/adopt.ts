@@ -1,26 +1,21 @@
 // Beginning a chain, over the events that are already there.
-import type { Db, EventRow } from '../../platform/store/dialect.js';
+import type { Db } from '../../platform/store/dialect.js';
 import { MINUTE } from '../../platform/clock.js';
 import { ledgerOf } from '../../platform/store/ledger.js';
 import { driverCode } from '../../platform/store/outage.js';
 import type { Store } from '../../platform/store/store.js';
+import { pageToSeal } from './pages.js';
 import { type Head, newLink, sealHead, sealOf, START, UNSEALED } from './seal.js';
 
-export const EVENTS_PER_PAGE = 1000;
 export const ADOPTION_LIMIT_MS = 30 * MINUTE;
 const LOCK_NOT_AVAILABLE = '55P03';
-
-/** With no `after`, from the very first: a forged event may have an id below 1. */
-export function pageAfter(db: Db, after: number | undefined, take = EVENTS_PER_PAGE): Promise<EventRow[]> {
-  return db.event.findMany({ where: { id: { gt: after } }, orderBy: { id: 'asc' }, take });
-}
 
 /** Seals every event as it stands, in a new chain. Gives their number. */
 export async function adoptEvents(tx: Db, since: number): Promise<number> {
   const ledger = ledgerOf(tx);
   if (!ledger) throw new TypeError('A chain needs a secret.');
   let head: Head = { position: 0, link: START, previous: START, since, adopted: 0 };
-  for (let page = await pageAfter(tx, undefined); page.length > 0;) {
+  for (let page = await pageToSeal(tx, undefined); page.length > 0;) {
     const seals = new Map<number, string>();
     for (const event of page) {
       const place = { position: head.position + 1, link: newLink(), previous: head.link };
@@ -28,7 +23,7 @@ export async function adoptEvents(tx: Db, since: number): Promise<number> {
       head = { ...head, ...place, previous: place.link, adopted: place.position };
     }
     await ledger.putSeals(seals);
-    page = await pageAfter(tx, page.at(-1)?.id);
+    page = await pageToSeal(tx, page.at(-1)?.id);
   }
   const sealed = sealHead(ledger.keys, head);
   await tx.chain.deleteMany();

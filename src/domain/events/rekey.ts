@@ -3,9 +3,10 @@ import { OperatorError } from '../../platform/errors.js';
 import type { Db, Prisma } from '../../platform/store/dialect.js';
 import { type ChainKeys, ledgerOf } from '../../platform/store/ledger.js';
 import type { Store } from '../../platform/store/store.js';
-import { ADOPTION_LIMIT_MS, adoptEvents, pageAfter } from './adopt.js';
+import { ADOPTION_LIMIT_MS, adoptEvents } from './adopt.js';
 import { type Occasion, recordEvents } from './events.js';
 import { NO_HEAD } from './head.js';
+import { pageToSeal } from './pages.js';
 import { openHead, openSeal, sealHead, sealOf } from './seal.js';
 import type { Verdict } from './verify.js';
 
@@ -28,7 +29,7 @@ async function rekeyBatch(tx: Db, after: number, outcome: Rekeyed): Promise<numb
   const ledger = ledgerOf(tx);
   if (!ledger) return undefined;
   const { keys } = ledger;
-  const events = await pageAfter(tx, after, EVENTS_PER_TRANSACTION);
+  const events = await pageToSeal(tx, after, EVENTS_PER_TRANSACTION);
   const seals = new Map<number, string>();
   for (const event of events) {
     const place = openSeal(keys, event);

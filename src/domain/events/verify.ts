@@ -2,9 +2,10 @@ import type { Db } from '../../platform/store/dialect.js';
 import type { ChainKeys } from '../../platform/store/ledger.js';
 import type { Store } from '../../platform/store/store.js';
 import { headIn, NO_HEAD, type NoHead, type NotedHead, presentHead, type PublicHead } from './head.js';
+import type { Read } from './pages.js';
 import { type Head, openSeal, START } from './seal.js';
 import { beforeLast } from './trail.js';
-import { type Read, type Step, Walk } from './walk.js';
+import { type Step, Walk } from './walk.js';
 
 /** Enough to judge the damage by. The others are counted. */
 const FAULTS_KEPT = 20;

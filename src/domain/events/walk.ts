@@ -1,42 +1,13 @@
 // Follows the chain a page at a time, while gateways may be adding and deleting events.
-import type { Db, EventRow } from '../../platform/store/dialect.js';
 import type { ChainKeys } from '../../platform/store/ledger.js';
-import { EVENTS_PER_PAGE, pageAfter } from './adopt.js';
+import { type Read, readPage } from './pages.js';
 import { openSeal, type Place, type SealFault, START, UNSEALED } from './seal.js';
-
-export type Read = <T>(query: (db: Db) => Promise<T>) => Promise<T>;
 
 export interface Step {
   id: number;
   /** Undefined unless the event is as it was sealed. */
   place?: Place;
   fault?: SealFault | 'gap';
-}
-
-/** A row that Prisma cannot read, such as one with a word for its time, is given by its id alone. */
-async function readPage(read: Read, after: number | undefined): Promise<(EventRow | { id: number })[]> {
-  try {
-    return await read((db) => pageAfter(db, after));
-  } catch {
-    const select = { id: true };
-    const ids = await read((db) =>
-      db.event.findMany({
-        where: { id: { gt: after } },
-        orderBy: { id: 'asc' },
-        take: EVENTS_PER_PAGE,
-        select,
-      }),
-    );
-    const rows = [];
-    for (const where of ids) {
-      const row = await read((db) => db.event.findUnique({ where })).catch(() =>
-        // This throws if it is the database that has failed.
-        read((db) => db.event.findUnique({ where, select })),
-      );
-      if (row) rows.push(row);
-    }
-    return rows;
-  }
 }
 
 /** An erasure between two pages looks like a gap. One statement sees both sides of it at the same moment. */

@@ -63,3 +63,15 @@ describe.each(databases)('on %s', (kind) => {
     expect(await chain.faults(head)).toEqual(['noted-head']);
   });
 });
+
+test('a row that Prisma cannot read is named by a rotation and by a restart, which works once it is gone', async () => {
+  const chain = await newChain('sqlite', 4);
+  await chain.tamper(`UPDATE "Event" SET version = 'x', data = x'00' WHERE id = 2`);
+  const restart = async () => restartChain(chain.store, await chain.verify(), { time: new Date() });
+  const { store } = await openChain(chain.database, NEXT, SECRET);
+  for (const attempt of [restart, () => rekeyChain(store)])
+    await expect(attempt()).rejects.toThrow('Event 2 holds a value of the wrong type');
+  await chain.tamper('DELETE FROM "Event" WHERE id = 2');
+  await restart();
+  expect(await chain.verify()).toMatchObject({ state: 'intact', adopted: 3 });
+});
