@@ -1,7 +1,7 @@
 import type { Bundle, BundleEntry, FhirResource } from 'fhir/r4.js';
 import { remembered } from '../../platform/remembered.js';
 import type { Cpts, Flow, Owner, ReadAgenda } from './agenda.js';
-import { agendaIdOf, placeIdOf, slotNamer } from './ids.js';
+import { agendaIdOf, scheduleIdOf, slotNamer } from './ids.js';
 import { agendaResources, cptsResources, ownerResource } from './resources.js';
 import { slotResource } from './slot-resource.js';
 import { PROFILES } from './terminology.js';
@@ -38,11 +38,10 @@ function* resourcesOf(
   const owners = new Map<string, Owner>();
   const communities = new Map<string, Cpts>();
   for (const agenda of agendas) {
-    const agendaId = agendaIdOf(agenda);
-    const scheduleId = flow === 'sos' ? placeIdOf(agenda) : agendaId;
+    const scheduleId = scheduleIdOf(agenda);
     if (!schedules.has(scheduleId)) schedules.set(scheduleId, agenda);
     mention(owners, agenda.owner);
-    const nameSlot = namerOf(agendaId);
+    const nameSlot = namerOf(agendaIdOf(agenda));
     for (const slot of agenda.slots) {
       const id = nameSlot(slot);
       if (id === undefined) continue;

@@ -11,9 +11,14 @@ const digest = (...parts: unknown[]): string =>
 export const agendaIdOf = ({ id, owner, place }: ReadAgenda): string =>
   digest(owner.nationalId, id, place.id, place.line, place.postalCode);
 
-/** SOS Médecins has one Schedule for each place, however many agendas the app keeps there. */
-export const placeIdOf = ({ owner, place }: ReadAgenda): string =>
-  digest(owner.nationalId, place.id, place.line, place.postalCode);
+/**
+ * ANS wants one Schedule for each place, however many agendas the app keeps there. A practitioner's stay apart if
+ * their structures or phones differ, since a PractitionerRole gives one of each for all its slots.
+ */
+export function scheduleIdOf({ owner, place }: ReadAgenda): string {
+  const role = owner.kind === 'practitioner' ? [place.structureId, place.phone] : [];
+  return digest(owner.nationalId, place.id, place.line, place.postalCode, ...role);
+}
 
 function plainId({ id, start, end }: FreeSlot): string {
   if (id === undefined) return `t${Math.floor(start / MINUTE)}-${Math.floor((end - start) / MINUTE)}`;

@@ -2,6 +2,7 @@
 import { describe, expect, test } from 'vitest';
 import {
   agenda,
+  APP,
   BLANC,
   CPTS,
   emptyElements,
@@ -128,6 +129,33 @@ describe('practitioners and CPTSs', () => {
       { type: { coding: [{ code: 'INTRN' }] }, system: 'urn:oid:1.2.3', value: '8' },
     ]);
     expect(all('Practitioner')).toHaveLength(1);
+  });
+
+  test.each(['practitioner', 'cpts'] as const)(
+    '7: in the %s flow, the agendas of one place share a Schedule, and keep their slots and links',
+    (flow) => {
+      const second = agenda({ id: 43, url: `${APP}/agenda/43` });
+      const { slots, all } = searched([agenda(), second], flow);
+      expect(['Schedule', 'PractitionerRole'].map((type) => all(type).length)).toEqual([1, 1]);
+      expect(new Set(slots.map(({ id }) => id)).size).toBe(2);
+      expect(slots.map(({ comment }) => comment)).toEqual([42, 43].map((id) => `${APP}/agenda/${id}?sas=1`));
+    },
+  );
+
+  test('7: at one place, each slot keeps its own structure and phone', () => {
+    const { slots, follow } = searched([
+      agenda(),
+      agenda({ id: 43, place: place({ finess: '470000019' }) }),
+      agenda({ id: 44, place: place({ phone: '05 36 49 00 02' }) }),
+    ]);
+    const roles = slots.map(({ schedule }) => follow(follow(schedule).actor[1]));
+    expect(
+      roles.map(({ organization, telecom }) => [organization.identifier.value, telecom[0].value]),
+    ).toEqual([
+      ['1470000001', '+33536490001'],
+      ['1470000019', '+33536490001'],
+      ['1470000001', '+33536490002'],
+    ]);
   });
 
   test('8: each slot leads to its own practitioner', () => {
