@@ -1,6 +1,5 @@
 import { type Command, InvalidArgumentError } from 'commander';
-import { readNationalId, readSiret } from '../domain/slots/identifiers.js';
-import { MAX_IDS } from '../tools/qa/bundle/guide.js';
+import { MAX_IDS, readNationalId, readSiret } from '../platform/text/national-ids.js';
 
 /** Collects national ids, each with its prefix. */
 function nationalIds(read: (text: string) => string | undefined, expected: string) {

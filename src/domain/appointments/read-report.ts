@@ -2,8 +2,8 @@
 import type { AppointmentReport } from '../../client/appointment-types.js';
 import { Fault } from '../../platform/errors.js';
 import type { AppointmentRow } from '../../platform/store/dialect.js';
+import { readNationalId } from '../../platform/text/national-ids.js';
 import { readTime, type Zone } from '../../platform/text/times.js';
-import { readNationalId } from '../slots/identifiers.js';
 
 export type Details = Pick<AppointmentRow, 'practitioner' | 'status' | 'sos' | 'start' | 'end' | 'created'>;
 

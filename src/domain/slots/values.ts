@@ -1,8 +1,8 @@
 import { parsePhoneNumberFromString } from 'libphonenumber-js';
 import { remembered } from '../../platform/remembered.js';
 import { cleanText } from '../../platform/text/clean.js';
+import { readFiness, readNationalId, readSiret, readStructureId } from '../../platform/text/national-ids.js';
 import { findZone, readTime, type Zone } from '../../platform/text/times.js';
-import { readFiness, readNationalId, readSiret, readStructureId } from './identifiers.js';
 import { type Reader, Refusal } from './row.js';
 
 type Scalar = string | number;

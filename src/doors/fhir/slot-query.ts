@@ -1,16 +1,14 @@
 import { SYSTEMS } from '../../domain/accounts/systems.js';
 import type { Search } from '../../domain/slots/agenda.js';
-import { readNationalId, readSiret } from '../../domain/slots/identifiers.js';
 import { STRUCTURE_SYSTEM } from '../../domain/slots/terminology.js';
 import { Fault } from '../../platform/errors.js';
 import { cleanText } from '../../platform/text/clean.js';
+import { MAX_IDS, readNationalId, readSiret } from '../../platform/text/national-ids.js';
 import { readTime, zoneNamed } from '../../platform/text/times.js';
 import { strictPairs } from '../http/query.js';
 import { invalid, quoted } from './criteria.js';
 
 type Searched = 'Slot' | 'Schedule';
-
-const MAX_IDS = 25;
 
 /** The names of the three criteria, and how ids are read. */
 const CRITERIA = {

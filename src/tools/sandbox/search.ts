@@ -1,5 +1,5 @@
-import { readNationalId, readSiret } from '../../domain/slots/identifiers.js';
 import { DAY } from '../../platform/clock.js';
+import { readNationalId, readSiret } from '../../platform/text/national-ids.js';
 import type { Flow } from '../qa/bundle/guide.js';
 import { SEARCH_ACCEPT, searchUrl } from '../qa/check/queries.js';
 import { resourceOf } from '../qa/exchange.js';

@@ -1,7 +1,8 @@
-import type { SoughtAssociation, SoughtPractitioner } from '../../client/slot-types.js';
-
 // Each reader takes an id with or without its prefix, spaces and dots, as text or as a number.
 // It gives the id with its prefix, or undefined if the value is not one.
+
+/** In one of the SAS's searches. */
+export const MAX_IDS = 25;
 
 /** Nine characters that start with a department: Corsica's are 2A and 2B, and ADELI writes 9A to 9F overseas. */
 const DEPARTMENTAL = String.raw`(?:\d\d|2[AB]|9[A-F])\d{7}`;
@@ -47,15 +48,4 @@ export function readSiret(value: unknown): string | undefined {
 export function readStructureId(value: unknown): string | undefined {
   const text = compact(value, { 11: 12, 12: 13 });
   return STRUCTURE.test(text) ? text : undefined;
-}
-
-export function soughtPractitioner(nationalId: string): SoughtPractitioner {
-  const bare = nationalId.slice(1);
-  return nationalId.startsWith('8')
-    ? { nationalId, rpps: bare, adeli: null }
-    : { nationalId, rpps: null, adeli: bare };
-}
-
-export function soughtAssociation(nationalId: string): SoughtAssociation {
-  return { nationalId, siret: nationalId.slice(1) };
 }

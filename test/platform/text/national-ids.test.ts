@@ -4,7 +4,7 @@ import {
   readNationalId,
   readSiret,
   readStructureId,
-} from '../../../src/domain/slots/identifiers.js';
+} from '../../../src/platform/text/national-ids.js';
 
 const CASES = [
   [
