@@ -1,10 +1,10 @@
 import { indexAccounts } from './domain/accounts/search-keys.js';
 import { startChain } from './domain/events/start.js';
-import type { Examine } from './doors/console/services.js';
+import type { Examine } from './doors/console/examine.js';
 import { cleanUp, type Cleanups } from './gateway/cleanups.js';
 import { registerGauges } from './gateway/gauges.js';
 import { startJobs } from './gateway/jobs.js';
-import { type Addresses, openListeners } from './gateway/listeners.js';
+import { openListeners } from './gateway/listeners.js';
 import { openParts, type Parts } from './gateway/parts.js';
 import type { Clock } from './platform/clock.js';
 import type { Config } from './platform/config/schema.js';
@@ -22,8 +22,8 @@ export interface GatewayOptions {
 }
 
 export interface Gateway {
-  /** Where each listener is bound, which tells the port when `listen` gives 0. */
-  addresses: Addresses;
+  /** Where each listener is bound, which tells the port when `listen` gives 0. Without `fhir`, that one is ''. */
+  addresses: { fhir: string; api: string; web?: string; console?: string };
   /** Reads every certificate, CA and CRL again, as SIGHUP does for `serve`. */
   reload(): Promise<void>;
   /** Finishes the requests in progress, then stops. */

@@ -1,7 +1,8 @@
 import type { Server } from 'node:tls';
 import type { FastifyInstance } from 'fastify';
 import { buildApiApp } from '../doors/api/app.js';
-import type { Examine } from '../doors/console/services.js';
+import type { Examine } from '../doors/console/examine.js';
+import type { Gateway } from '../gateway.js';
 import { SECOND } from '../platform/clock.js';
 import { parseListen } from '../platform/config/addresses.js';
 import { explain, OperatorError } from '../platform/errors.js';
@@ -9,14 +10,6 @@ import type { ServerTls } from '../platform/pki/server-tls.js';
 import type { Services } from '../platform/services.js';
 import type { Cleanups } from './cleanups.js';
 import type { Parts } from './parts.js';
-
-export interface Addresses {
-  /** Without `fhir`, it is ''. */
-  fhir: string;
-  api: string;
-  web?: string;
-  console?: string;
-}
 
 /** How long shutdown waits for the requests in progress on each listener. All must fit in `serve`'s 25 s. */
 const drainMs = (key: string): number => (key === 'console' ? 1 : 7) * SECOND;
@@ -50,7 +43,7 @@ export async function openListeners(
   { fhir, logins, webTls, connectors, destinations, watched }: Parts,
   { isUp, examine }: { isUp: () => boolean; examine?: Examine },
   cleanups: Cleanups,
-): Promise<Addresses> {
+): Promise<Gateway['addresses']> {
   const { config } = services;
   const fhirApp = fhir?.build();
   const parts = { ...services, watched, destinations, examine };

@@ -3,7 +3,7 @@ import { setFlagsFromString } from 'node:v8';
 import closeWithGrace from 'close-with-grace';
 import type { Command } from 'commander';
 import pino, { type DestinationStream } from 'pino';
-import type { Examine } from '../../doors/console/services.js';
+import type { Examine } from '../../doors/console/examine.js';
 import { loadConfig } from '../../platform/config/load.js';
 import { createLogger } from '../../platform/log.js';
 import { type ConfigOption, configOption, examples } from '../options.js';

@@ -2,7 +2,8 @@
 import { isRecent, MINUTE } from '../../platform/clock.js';
 import { singleFlight } from '../../platform/job.js';
 import { getSetting, putSetting } from '../../platform/store/settings.js';
-import type { ConsoleServices, Examine, Finding } from './services.js';
+import type { Examine, Finding } from './examine.js';
+import type { ConsoleServices } from './services.js';
 
 export interface Report {
   time: number;

@@ -1,5 +1,5 @@
 import { createPublicKey } from 'node:crypto';
-import { CompactEncrypt, importPKCS8, SignJWT } from 'jose';
+import { CompactEncrypt, type CryptoKey, importPKCS8, SignJWT } from 'jose';
 import type { ProviderSettings } from '../../platform/config/providers.js';
 import { explain, OperatorError } from '../../platform/errors.js';
 import { Outbound } from '../../platform/outbound/client.js';

@@ -1,4 +1,4 @@
-import type { Finding } from '../../doors/console/services.js';
+import type { Finding } from '../../doors/console/examine.js';
 import { explain } from '../../platform/errors.js';
 
 export type { Finding };

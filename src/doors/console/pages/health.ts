@@ -5,7 +5,7 @@ import { subjectOf } from '../../../platform/pki/certificates.js';
 import { expiries, type Watched } from '../../../platform/pki/watched.js';
 import { type Html, html } from '../../http/html.js';
 import type { Checks } from '../checks.js';
-import type { Finding } from '../services.js';
+import type { Finding } from '../examine.js';
 import type { View } from '../view.js';
 import type { Tone } from '../words/verdicts.js';
 import { csrfField } from './layout.js';
