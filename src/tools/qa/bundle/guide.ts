@@ -3,9 +3,6 @@
 
 export type Flow = 'individual' | 'cpts' | 'sos';
 
-/** In one search. */
-export const MAX_IDS = 25;
-
 const OLDER = 'http://sas.fr/fhir/StructureDefinition/';
 const NEWER = 'https://interop.esante.gouv.fr/ig/fhir/sas/StructureDefinition/';
 

@@ -21,6 +21,7 @@ export interface Sought {
   association?: string[];
 }
 
+export const MAX_IDS = 25;
 export const SEARCH_ACCEPT = 'application/json+fhir';
 
 const paris = (time: number): DateTime => DateTime.fromMillis(time, { zone: 'Europe/Paris' });

@@ -1,11 +1,11 @@
 // One flow's searches, and the guide's rules on what they bring back.
 import { MINUTE } from '../../../platform/clock.js';
-import { MAX_IDS, PROFILES } from '../bundle/guide.js';
+import { PROFILES } from '../bundle/guide.js';
 import { isCptsSlot, type SlotBundle, textsAt } from '../bundle/reading.js';
 import { faultsOf, rulesFor } from '../bundle/rules.js';
 import { issuesOf } from '../exchange.js';
 import { judgeRule, judgeSpeed, listed, NOTHING } from './findings.js';
-import { PAST, type Query, unknownIds, type Window } from './queries.js';
+import { MAX_IDS, PAST, type Query, unknownIds, type Window } from './queries.js';
 import { type Offer, offersIn, type Search, type Searcher } from './searcher.js';
 import { type Check, LeftOut, mismatch, type Problem } from './verdict.js';
 
