@@ -28,6 +28,9 @@ export type Field = keyof typeof HEADINGS;
 /** A row's values. A field that the file has no column for is absent. */
 export type Cells = Partial<Record<Field, unknown>>;
 
+/** A row as the file has it, with the columns that are no field. */
+export type Columns = [heading: string, value: unknown][];
+
 const FIELDS = Object.keys(HEADINGS) as Field[];
 
 /** Each row asks again for each of its columns. */
@@ -35,6 +38,15 @@ export const fieldOf = remembered(1000, (heading: string): Field | undefined => 
   const folded = foldedWords(heading).join('');
   return FIELDS.find((field) => HEADINGS[field].test(folded));
 });
+
+export function cellsOf(columns: Columns): Cells {
+  const cells: Cells = {};
+  for (const [heading, value] of columns) {
+    const field = fieldOf(heading);
+    if (field) cells[field] = value;
+  }
+  return cells;
+}
 
 /** A column that is filled in for those who have left. */
 const REMOVAL =

@@ -7,7 +7,7 @@ import { parseJson } from '../../platform/text/json.js';
 import { whyUnreadable } from '../qa/fixture-files.js';
 import { decodeFixture, type FixtureText } from '../qa/fixture-text.js';
 import { type Fixture, readFixtures } from '../qa/fixtures.js';
-import { fieldOf, headingFaults } from './headings.js';
+import { cellsOf, fieldOf, headingFaults } from './headings.js';
 import { readCells, type Reading } from './read-cells.js';
 import { readCsv } from './read-csv.js';
 
@@ -28,17 +28,13 @@ function readResource(json: string, place: string): Reading {
       return { row: { place, regulator: readPractitioner(value), suspended: false }, environment: '' };
     const faults = headingFaults(Object.keys(value));
     if (faults.length > 0) return { place, text: faults.join(' ').replaceAll('column', 'key') };
+    const columns = Object.entries(value);
     // 8.1E+11, or more digits than a number holds.
     const [altered] =
-      Object.entries(value).find(
-        ([key, cell]) => fieldOf(key) && typeof cell === 'number' && !isWritten(cell, json),
-      ) ?? [];
+      columns.find(([key, cell]) => fieldOf(key) && typeof cell === 'number' && !isWritten(cell, json)) ?? [];
     if (altered)
       return { place, text: `${altered} is a number that may have lost digits. Write it whole, in quotes.` };
-    const cells = Object.entries(value).flatMap(([key, cell]) =>
-      fieldOf(key) ? [[fieldOf(key), cell]] : [],
-    );
-    return readCells(Object.fromEntries(cells) as object, Object.entries(value), place, false);
+    return readCells(cellsOf(columns), columns, place, false);
   } catch (error) {
     if (!(error instanceof Fault)) throw error;
     return { place, text: error.message };

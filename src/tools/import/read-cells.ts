@@ -8,7 +8,7 @@ import { cleanText, isStorable } from '../../platform/text/clean.js';
 import { readTime } from '../../platform/text/times.js';
 import { foldedWords } from '../../platform/text/words.js';
 import { damageOf, SPREADSHEET_ERROR } from './damage.js';
-import { type Cells, type Field, marksRemoval } from './headings.js';
+import { type Cells, type Columns, type Field, marksRemoval } from './headings.js';
 
 export type Reading = { row: ImportRow; environment: string } | { place: string; text: string };
 
@@ -136,8 +136,8 @@ class CellReader {
 }
 
 /** A database often marks a deleted row, and leaves it active. */
-function removalMarks(whole: [heading: string, value: unknown][]): string[] {
-  return whole.flatMap(([heading, value]) => {
+function removalMarks(columns: Columns): string[] {
+  return columns.flatMap(([heading, value]) => {
     if (!marksRemoval(heading)) return [];
     const text = typeof value === 'string' ? value : JSON.stringify(value ?? null);
     const word = foldedWords(withoutDecimals(text.trim())).join(' ');
@@ -147,17 +147,11 @@ function removalMarks(whole: [heading: string, value: unknown][]): string[] {
   });
 }
 
-/** `whole` is the row as the file has it, with the columns that are no field. */
-export function readCells(
-  cells: Cells,
-  whole: [heading: string, value: unknown][],
-  place: string,
-  fromSheet: boolean,
-): Reading {
+export function readCells(cells: Cells, columns: Columns, place: string, fromSheet: boolean): Reading {
   const read = new CellReader(cells, fromSheet);
   const suspended = read.flag('suspended', false) === true;
   const shown = !('active' in cells) || read.flag('active') === true;
-  if (shown && !suspended) read.faults.push(...removalMarks(whole));
+  if (shown && !suspended) read.faults.push(...removalMarks(columns));
   const identity = read.identity();
   const given = {
     nationalId: read.nationalId(),

@@ -1,7 +1,7 @@
 // CSV as spreadsheets and `accounts list` write it.
 import { CsvError, parse } from 'csv-parse/sync';
 import { splitLines } from '../../platform/text/lines.js';
-import { type Cells, fieldOf, headingFaults } from './headings.js';
+import { cellsOf, type Columns, fieldOf, headingFaults } from './headings.js';
 import { isOwn, readCells, type Reading } from './read-cells.js';
 
 const DELIMITERS = [';', ',', '\t', '|'];
@@ -65,11 +65,8 @@ function readRecord(record: string[], header: Header, place: string, raw = ''): 
   }
   if (record.some((cell) => holdsRow(cell, header)))
     return [{ place, text: 'A quote opens a cell that takes in another account. Remove it, or close it.' }];
-  const cells: Cells = {};
-  for (const [at, heading] of headings.entries()) {
-    const field = fieldOf(heading);
-    if (field) cells[field] = unescaped(texts[at] ?? '');
-  }
+  const columns: Columns = headings.map((heading, at) => [heading, unescaped(texts[at] ?? '')]);
+  const cells = cellsOf(columns);
   // Our export quotes such a number, and not the id that begins its line. A program that quotes every cell proves nothing.
   const { id, nationalId } = cells as Record<string, string | undefined>;
   if (
@@ -80,8 +77,7 @@ function readRecord(record: string[], header: Header, place: string, raw = ''): 
     isOwn(cells)
   )
     cells.nationalId = `="${nationalId}"`;
-  const whole = headings.map((heading, at): [string, unknown] => [heading, texts[at]]);
-  return [readCells(cells, whole, place, true)];
+  return [readCells(cells, columns, place, true)];
 }
 
 /** MS-DOS tools end a file with Ctrl-Z. */
